@@ -1,0 +1,29 @@
+import type { Diagnostic } from './diagnostic.ts';
+import type { Program } from './program/program.ts';
+
+/** All that a program is compiled from. It is stored as it is, and compiled again by each process that needs it. */
+export interface DefinitionSource {
+  readonly text: string;
+  /** The file's name, for messages. */
+  readonly file?: string;
+  readonly profile?: 'spec' | 'sonataflow';
+}
+
+export interface DocumentLimits {
+  readonly documentBytes: number;
+  readonly documentDepth: number;
+}
+
+export const defaultDocumentLimits: DocumentLimits = { documentBytes: 2 * 1024 * 1024, documentDepth: 200 };
+
+export interface CompileOptions {
+  /** Whether the host program supplies this function. By default it supplies none. */
+  readonly hasFunction?: (name: string) => boolean;
+  readonly limits?: DocumentLimits;
+}
+
+export interface Compilation {
+  /** Absent if any diagnostic is an error. */
+  readonly program?: Program;
+  readonly diagnostics: readonly Diagnostic[];
+}
