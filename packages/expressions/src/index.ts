@@ -1,3 +1,18 @@
 export * from './errors.ts';
+export * from './jq/program.ts';
+export { parseJq } from './jq/syntax/parser.ts';
+export type {
+  JqEntry,
+  JqNode,
+  JqNodeOf,
+  JqOperator,
+  JqParameter,
+  JqPattern,
+  JqPatternEntry,
+  JqSpan,
+} from './jq/syntax/tree.ts';
+export { jqChildren } from './jq/syntax/tree.ts';
+export { jsonEquals } from './jq/values/order.ts';
+export { type TypeName, typeName } from './jq/values/text.ts';
 export * from './json.ts';
 export * from './scope.ts';
