@@ -5,8 +5,8 @@ import { describe, joinTexts, toJsonText, toText } from '../values/text.ts';
 
 type Format = (value: Json) => string;
 
-/** Replaces single characters, a piece at a time, so that a long text stays within the limits. */
-function escaper(pattern: RegExp, replace: (character: string) => string): (text: string) => string {
+/** Replaces characters, a piece at a time, so that a long text stays within the limits. */
+export function escaper(pattern: RegExp, replace: (character: string) => string): (text: string) => string {
   const escapePiece = (piece: string): string => piece.replace(pattern, replace);
   return (text) =>
     text.length < 4096 ? escapePiece(text) : joinTexts(text.match(/.{1,4096}/gsu) ?? [], '', escapePiece);

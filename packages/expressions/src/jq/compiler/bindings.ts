@@ -3,6 +3,7 @@ import { spend } from '../meter.ts';
 import { HandOver, handOver, Raised, raise } from '../signals.ts';
 import { type JqNodeOf, type JqPattern, patternVariables } from '../syntax/tree.ts';
 import { index } from '../values/access.ts';
+import type { Drafts } from '../values/drafts.ts';
 import {
   ancestor,
   type Code,
@@ -142,11 +143,19 @@ function placedFrames(source: Code, input: Json, place: Place, env: Env): Env[] 
 export function compileFold(node: JqNodeOf<'reduce' | 'foreach'>, context: Context): Code {
   const source = compile(node.source, context);
   const initial = compile(node.initial, context);
-  const { inner, within } = compileBinder(node.patterns, context);
+  const { inner, bind, within } = compileBinder(node.patterns, context);
   const update = compile(node.update, inner);
+  const { revise } = update;
 
   const fold = (start: Json, input: Json, env: Env, visit?: (state: Json, env: Env) => void): Json => {
     let state = start;
+    if (revise && bind && !visit) {
+      const drafts: Drafts = new Set();
+      source.stream(input, env, (item) => {
+        state = revise(state, bind(item, env), drafts);
+      });
+      return state;
+    }
     const step = (bound: Env): void => {
       spend(1);
       const previous = state;

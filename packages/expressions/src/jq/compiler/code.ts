@@ -1,6 +1,7 @@
 import type { Json } from '../../json.ts';
 import { bytesPerSlot, reserve, spend } from '../meter.ts';
 import { handOver } from '../signals.ts';
+import type { Drafts } from '../values/drafts.ts';
 
 /** Where a value sits in the input of `path(f)`. The input itself is `undefined`. */
 export type Place = { readonly parent: Place; readonly key: Json } | undefined;
@@ -20,7 +21,7 @@ export type Single = (input: Json, env: Env) => Json;
 export type Stream = (input: Json, env: Env, emit: Emit) => void;
 export type Trace = (input: Json, place: Place, env: Env, emit: EmitPlaced) => void;
 
-/** A compiled filter, in the three ways it can run. */
+/** A compiled filter, in each of the ways it can run. */
 export interface Code {
   /** Present if the filter always has exactly one output. This is the fast form. */
   readonly single: Single | undefined;
@@ -28,14 +29,16 @@ export interface Code {
   readonly stream: Stream;
   /** Pushes each output with its place. For a filter that is not a path, jq-wasm words the complaint. */
   readonly trace: Trace;
+  /** Like `single`, but free to change `drafts` in place. `reduce` uses it on its accumulator. */
+  readonly revise: ((input: Json, env: Env, drafts: Drafts) => Json) | undefined;
 }
 
 export function singleCode(single: Single, trace: Trace = handOver): Code {
-  return { single, stream: (input, env, emit) => emit(single(input, env)), trace };
+  return { single, stream: (input, env, emit) => emit(single(input, env)), trace, revise: undefined };
 }
 
 export function streamCode(stream: Stream, trace: Trace = handOver): Code {
-  return { single: undefined, stream, trace };
+  return { single: undefined, stream, trace, revise: undefined };
 }
 
 /** The fast form where the operands allow one, and otherwise the stream. */
@@ -55,10 +58,13 @@ export function routingCode(route: (run: Run) => Trace, single?: Single): Code {
   return eitherCode(single, (input, env, emit) => overValues(input, undefined, env, emit), route(runTrace));
 }
 
-export const identity = singleCode(
-  (input) => input,
-  (input, place, _, emit) => emit(input, place),
-);
+export const identity: Code = {
+  ...singleCode(
+    (input) => input,
+    (input, place, _, emit) => emit(input, place),
+  ),
+  revise: (input) => input,
+};
 
 export function constant(value: Json): Code {
   return singleCode(() => value);
@@ -125,8 +131,8 @@ export function eachCombination(
   const values: Json[] = [];
   const fill = (position: number): void => {
     const operand = operands[position];
-    if (!operand) return visit(values);
-    operand.stream(input, env, (value) => {
+    if (!operand) visit(values);
+    operand?.stream(input, env, (value) => {
       values[position] = value;
       fill(position + 1);
     });

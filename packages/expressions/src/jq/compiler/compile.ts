@@ -4,7 +4,7 @@ import { noteNumber } from '../meter.ts';
 import { handOver } from '../signals.ts';
 import type { JqNode, JqNodeOf, JqOperator } from '../syntax/tree.ts';
 import { negate, operations } from '../values/arithmetic.ts';
-import { assign, update } from './assignment.ts';
+import { addition, assign, update } from './assignment.ts';
 import { compileBind, compileBreak, compileFold, compileLabel, compileVariable } from './bindings.ts';
 import { applied, type Code, constant, identity, singleCode } from './code.ts';
 import { arrayOf, compileObject, compileTemplate, operation } from './construction.ts';
@@ -104,6 +104,8 @@ function combine(operator: Exclude<JqOperator, ','>, left: Code, right: Code): C
       return conditional(left, pipe(right, singleCode(isTruthy)), constant(false));
     case 'or':
       return conditional(left, constant(true), pipe(right, singleCode(isTruthy)));
+    case '+':
+      return addition(left, right);
     case '|=':
       return update(left, right);
     case '=':

@@ -82,8 +82,8 @@ function eachObject(
   emit: (value: Json) => void,
 ): void {
   const [field, ...rest] = fields;
-  if (!field) return emit(object);
-  field.key.stream(input, env, (name) => {
+  if (!field) emit(object);
+  field?.key.stream(input, env, (name) => {
     const extend = (content: Json): void => {
       spend(1);
       eachObject(rest, { ...object, [objectKey(name)]: content }, input, env, emit);

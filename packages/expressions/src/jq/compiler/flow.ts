@@ -12,13 +12,18 @@ export function pipe(left: Code, right: Code): Code {
   if (left === identity) return right;
   if (right === identity) return left;
   const [first, second] = [left.single, right.single];
-  return eitherCode(
+  const code = eitherCode(
     first && second && ((input, env) => second(first(input, env), env)),
     first
       ? (input, env, emit) => right.stream(first(input, env), env, emit)
       : (input, env, emit) => left.stream(input, env, (value) => right.stream(value, env, emit)),
     (input, place, env, emit) => left.trace(input, place, env, (value, at) => right.trace(value, at, env, emit)),
   );
+  const [before, after] = [left.revise, right.revise];
+  return {
+    ...code,
+    revise: before && after && ((input, env, drafts) => after(before(input, env, drafts), env, drafts)),
+  };
 }
 
 export function sequence(operands: readonly Code[]): Code {
@@ -37,7 +42,7 @@ export function sequence(operands: readonly Code[]): Code {
 export function conditional(condition: Code, consequent: Code, alternate: Code): Code {
   const [test, yes, no] = [condition.single, consequent.single, alternate.single];
   const branch = (verdict: Json): Code => (isTruthy(verdict) ? consequent : alternate);
-  return eitherCode(
+  const code = eitherCode(
     test && yes && no && ((input, env) => (isTruthy(test(input, env)) ? yes(input, env) : no(input, env))),
     test
       ? (input, env, emit) => branch(test(input, env)).stream(input, env, emit)
@@ -45,6 +50,12 @@ export function conditional(condition: Code, consequent: Code, alternate: Code):
     (input, place, env, emit) =>
       condition.stream(input, env, (verdict) => branch(verdict).trace(input, place, env, emit)),
   );
+  const [reviseYes, reviseNo] = [consequent.revise, alternate.revise];
+  if (!test || !reviseYes || !reviseNo) return code;
+  return {
+    ...code,
+    revise: (input, env, drafts) => (isTruthy(test(input, env)) ? reviseYes : reviseNo)(input, env, drafts),
+  };
 }
 
 /** `left // right`. */

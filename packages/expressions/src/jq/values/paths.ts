@@ -2,12 +2,10 @@ import { isObject, type Json, type JsonObject, setField } from '../../json.ts';
 import { bytesPerSlot, reserve, spend } from '../meter.ts';
 import { handOver, raise } from '../signals.ts';
 import { copyObject, index, sliceBounds } from './access.ts';
+import type { Drafts } from './drafts.ts';
 import { typeName } from './text.ts';
 
 const largestIndex = 2 ** 29 - 1;
-
-/** The containers that a series of writes has copied already. Nobody else has seen them, so they may be changed. */
-export type Drafts = Set<Json>;
 
 export function readPath(root: Json, path: readonly Json[]): Json {
   spend(path.length);
