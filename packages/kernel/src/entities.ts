@@ -1,0 +1,20 @@
+import { getField } from '#expressions';
+import type { Entity } from './entity.ts';
+import { instance } from './instance/instance.ts';
+import type { InstanceState } from './instance/state.ts';
+import { type EntityKey, type EntityKind, kindOf } from './keys.ts';
+import { type MailboxState, mailbox } from './mailbox/mailbox.ts';
+import { type ReceiptState, receipt } from './receipt/receipt.ts';
+import { type ScheduleState, schedule } from './schedule/schedule.ts';
+import { type TriggerState, trigger } from './trigger/trigger.ts';
+
+/** Plain JSON, so that it can be stored, compared and shown as it is. */
+export type EntityState = InstanceState | MailboxState | ReceiptState | ScheduleState | TriggerState;
+
+const entities: Record<EntityKind, Entity<EntityState>> = { instance, mailbox, receipt, schedule, trigger };
+
+export function entityOf(key: EntityKey): Entity<EntityState> {
+  const entity = getField(entities, kindOf(key));
+  if (!entity) throw new Error(`${key} is of no known kind of entity; a later release may have written it`);
+  return entity;
+}

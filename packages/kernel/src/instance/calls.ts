@@ -1,0 +1,72 @@
+import type { Problem, WorkflowReference } from '#dsl';
+import type { Json } from '#expressions';
+import type { World } from '../entity.ts';
+import { programOf } from '../programs.ts';
+import { type Setting, taskOf } from './run.ts';
+import { scopeOf } from './scope.ts';
+import { type Frame, type InstanceState, parentOf } from './state.ts';
+import { problemOf } from './transitions/fault.ts';
+
+/** An effect for a connector to carry out. */
+export interface CallRequest {
+  /** The same each time that this call is sent: the `Idempotency-Key`. */
+  readonly identity: string;
+  readonly protocol: string;
+  readonly function?: string;
+  readonly arguments: Json;
+  readonly instanceId: string;
+  readonly workflow: WorkflowReference;
+  /** The JSON Pointer of the task. */
+  readonly task: string;
+  /** The names that an author knows this call by, outermost first: the tasks that call it, and its function. */
+  readonly names: readonly string[];
+}
+
+export type PreparedCall = { request: CallRequest } | { identity: string; error: Problem };
+
+/** A call that failed and is made again by a retry is a new effect: a service may remember the old one's failure. */
+export function callIdentity(state: InstanceState, frame: Frame): string {
+  return frame.revived ? `${state.id}.${frame.id}.${frame.revived}` : `${state.id}.${frame.id}`;
+}
+
+function isUnanswered(state: InstanceState, frame: Frame): boolean {
+  if (!frame.call) return false;
+  return !state.held?.some(({ command }) => command.type === 'answer' && command.frame === frame.id);
+}
+
+/** The frames whose calls were asked for and have no answer in the journal. */
+export function unansweredCalls(state: InstanceState): number[] {
+  return Object.values(state.frames).flatMap((frame) => (isUnanswered(state, frame) ? frame.id : []));
+}
+
+/** Evaluates a call's arguments as of the time when it was asked for. Undefined if it is no longer wanted. */
+export function prepareCall(state: InstanceState, id: number, world: World): PreparedCall | undefined {
+  const frame = state.frames[id];
+  if (!frame || !isUnanswered(state, frame)) return undefined;
+  const setting: Setting = { state, program: programOf(world, state.digest), world };
+  const task = taskOf(setting, frame);
+  if (task.kind !== 'call') return undefined;
+
+  const identity = callIdentity(state, frame);
+  const names = task.function === undefined ? [task.name] : [task.name, task.function];
+  for (let caller = parentOf(state, frame); caller; caller = parentOf(state, caller)) {
+    const { kind, name } = taskOf(setting, caller);
+    if (kind !== 'invoke') break;
+    names.unshift(name);
+  }
+  try {
+    const request: CallRequest = {
+      identity,
+      protocol: task.protocol,
+      function: task.function,
+      arguments: task.arguments(frame.input, scopeOf(setting, frame, task, { past: frame.call })),
+      instanceId: state.id,
+      workflow: state.workflow,
+      task: task.source.pointer,
+      names,
+    };
+    return { request };
+  } catch (error) {
+    return { identity, error: problemOf(error, task) };
+  }
+}

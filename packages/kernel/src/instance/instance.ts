@@ -1,0 +1,110 @@
+import type { Message } from '../commands.ts';
+import type { Decision, Entity, Standing, World } from '../entity.ts';
+import { type EntityKey, instanceKey, nameOf } from '../keys.ts';
+import { programOf } from '../programs.ts';
+import { unansweredCalls } from './calls.ts';
+import { address, claim } from './commands/address.ts';
+import { retry } from './commands/retry.ts';
+import { create } from './commands/start.ts';
+import { resume, suspend, takeIn } from './commands/suspension.ts';
+import type { InstanceCommand } from './commands.ts';
+import { abortWorkflow, cancelWorkflow } from './ending.ts';
+import { evolve } from './evolve/evolve.ts';
+import type { InstanceRecord } from './records.ts';
+import { newRun, type Run, record } from './run.ts';
+import { hasEnded, type InstanceState } from './state.ts';
+import { fireTimers, timersOf } from './timers.ts';
+import { proceed, workThrough, yieldRest } from './transitions/advance.ts';
+import { problemOf } from './transitions/fault.ts';
+import { start } from './transitions/start.ts';
+
+type Outcome = Decision<InstanceState, InstanceRecord>;
+
+function decide(key: EntityKey, state: InstanceState | undefined, command: InstanceCommand, world: World): Outcome {
+  if (!state) {
+    if (command.type !== 'start') return unknown(nameOf(key), command);
+    const run = create(nameOf(key), command, world);
+    return carryOut(run, () => start(run, undefined, run.program.root, command.input));
+  }
+  const run = newRun(state, programOf(world, state.digest), world);
+  return carryOut(run, () => obey(run, command));
+}
+
+function unknown(id: string, command: InstanceCommand): Outcome {
+  const messages: Message[] = [];
+  if (command.type === 'retry' && command.parent) {
+    const { instance, frame } = command.parent;
+    messages.push({ to: instanceKey(instance), command: { type: 'answer', frame, from: id, outcome: { gone: true } } });
+  }
+  return { state: undefined, records: [], messages, verdict: { type: 'unknown' } };
+}
+
+/** An error that no task can be blamed for faults this instance, and no other. */
+function carryOut(run: Run, step: () => void): Outcome {
+  try {
+    step();
+    workThrough(run);
+    yieldRest(run);
+  } catch (error) {
+    if (hasEnded(run.state)) throw error;
+    abortWorkflow(run, problemOf(error, run.program.root));
+  }
+  return run;
+}
+
+/** Stale and repeated commands change nothing. Only an operator's command can be refused. */
+function obey(run: Run, command: InstanceCommand): void {
+  const { phase } = run.state;
+  const refuse = (rule: string): void => {
+    run.verdict = { type: 'refused', reason: `instance ${run.state.id} is ${phase}, and ${rule}` };
+  };
+  switch (command.type) {
+    case 'start':
+      return;
+    case 'wake':
+      if (phase !== 'running') return;
+      proceed(run);
+      workThrough(run);
+      fireTimers(run, Math.max(run.world.now, command.due));
+      return;
+    case 'answer':
+    case 'deliver':
+    case 'address':
+      if (phase === 'suspended') record(run, { type: 'command.held', command });
+      else if (phase === 'running') {
+        proceed(run);
+        takeIn(run, command);
+      } else if (phase === 'faulted' && command.type === 'address') address(run, command);
+      return;
+    case 'claim':
+      claim(run, command);
+      return;
+    case 'cancel':
+      if (phase === 'completed') refuse('it is too late to cancel it');
+      else if (phase !== 'cancelled') cancelWorkflow(run);
+      return;
+    case 'suspend':
+      if (phase === 'running') suspend(run);
+      else if (phase !== 'suspended') refuse('only an instance that has not ended can be suspended');
+      return;
+    case 'resume':
+      if (phase === 'suspended') resume(run);
+      else refuse('only a suspended instance can be resumed');
+      return;
+    case 'retry':
+      if (phase === 'faulted') retry(run);
+      else refuse('only a faulted instance can be retried');
+      return;
+  }
+}
+
+function standing(state: InstanceState): Standing {
+  if (hasEnded(state)) return { expires: state.keepUntil ?? 0 };
+  const busy = unansweredCalls(state).length > 0;
+  if (state.phase === 'suspended') return { busy };
+  if (state.agenda) return { busy, due: 0 };
+  const due = timersOf(state).reduce((earliest, timer) => Math.min(earliest, timer.due), Number.POSITIVE_INFINITY);
+  return Number.isFinite(due) ? { busy, due } : { busy };
+}
+
+export const instance: Entity<InstanceState, InstanceCommand, InstanceRecord> = { decide, evolve, standing };

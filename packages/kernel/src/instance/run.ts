@@ -1,0 +1,80 @@
+import { type CloudEvent, ProblemError, type Program, standardProblem, type Task } from '#dsl';
+import type { Json } from '#expressions';
+import type { Message } from '../commands.ts';
+import type { Verdict, World } from '../entity.ts';
+import { instanceKey } from '../keys.ts';
+import type { Change } from '../values/change.ts';
+import { difference } from '../values/difference.ts';
+import { measure } from '../values/size.ts';
+import type { InstanceCommand } from './commands.ts';
+import { evolve } from './evolve/evolve.ts';
+import type { InstanceRecord } from './records.ts';
+import type { Frame, InstanceState } from './state.ts';
+
+/** An instance with its program, and the outside as it is now: enough to evaluate a formula. */
+export interface Setting {
+  readonly state: InstanceState;
+  readonly program: Program;
+  readonly world: World;
+}
+
+/** One decision in the making. It is returned as the decision itself. */
+export interface Run extends Setting {
+  readonly records: InstanceRecord[];
+  readonly messages: Message[];
+  readonly events: CloudEvent[];
+  readonly calls: { wanted: number[]; abandoned: number[] };
+  /** Frames that can go on, oldest first, so that no branch starves another. */
+  readonly agenda: number[];
+  /** The call or subflow whose answer is being decided, and which therefore needs no cancelling. */
+  answered?: string;
+  verdict?: Verdict;
+}
+
+export function newRun(state: InstanceState, program: Program, world: World): Run {
+  return {
+    state,
+    program,
+    world,
+    records: [],
+    messages: [],
+    events: [],
+    calls: { wanted: [], abandoned: [] },
+    agenda: [],
+  };
+}
+
+/** The only way in which a decision changes the state. */
+export function record(run: Run, entry: InstanceRecord): void {
+  evolve(run.state, entry, run.world.now);
+  run.records.push(entry);
+}
+
+export function tell(run: Run, instance: string, command: InstanceCommand): void {
+  run.messages.push({ to: instanceKey(instance), command });
+}
+
+export function taskOf({ program }: Setting, { task: id }: Pick<Frame, 'task'>): Task {
+  const task = program.tasks.get(id);
+  if (!task) throw new Error(`the definition has no task ${id}`);
+  return task;
+}
+
+/** The size of a value that is about to enter the state. Past a limit, it faults the task instead. */
+export function checkedSize({ world }: Setting, what: string, value: Json): number {
+  const { documentBytes, documentDepth } = world.settings.limits;
+  const { size, depth } = measure(value, documentDepth);
+  if (depth > documentDepth)
+    throw pastLimit(`${what} is nested deeper than the limit of ${documentDepth} (limits.documentDepth)`);
+  if (size > documentBytes)
+    throw pastLimit(`${what} is larger than the limit of ${documentBytes} bytes (limits.documentBytes)`);
+  return size;
+}
+
+export function written(setting: Setting, what: string, base: Json, value: Json): Change | undefined {
+  return value === base ? undefined : difference(base, value, checkedSize(setting, what, value));
+}
+
+export function pastLimit(detail: string): ProblemError {
+  return new ProblemError(standardProblem('runtime', detail));
+}

@@ -1,0 +1,107 @@
+import type { CloudEvent, Flow, Problem, TaskId, WorkflowReference } from '#dsl';
+import type { Json, JsonObject } from '#expressions';
+import type { Progress } from '../events/matching.ts';
+import type { Arrival } from '../models.ts';
+import type { HeldCommand, ParentLink } from './commands.ts';
+import type { AwaitedEvent, TimerName } from './records.ts';
+
+export type Listening = Progress & {
+  awaited: AwaitedEvent[];
+  /** Consumed, and not yet through the `foreach`. */
+  queue: CloudEvent[];
+  /** The event behind the last of the frame's results. */
+  latest?: CloudEvent;
+};
+
+/** One task that has started and not ended. The fields after `children` are each for the kinds that need them. */
+export type Frame = {
+  id: number;
+  task: TaskId;
+  parent?: number;
+  startedAt: number;
+  raw: Json;
+  input: Json;
+  /** The input, and then the output of each child that is not listed in `results`. */
+  data: Json;
+  children: number[];
+  /** How many children have completed or were skipped. */
+  done: number;
+  /** The latest of those. */
+  last?: { task: TaskId; then?: Flow; slot?: number };
+  /** How many of those were skipped. */
+  skipped?: number;
+  slot?: number;
+  variables?: JsonObject;
+  timers?: Partial<Record<TimerName, number>>;
+  items?: Json[];
+  results?: Json[];
+  /** `$context` and the time as they were when the call was asked for, so that each sending of it is the same. */
+  call?: { context: Json; at: number };
+  subflow?: string;
+  listening?: Listening;
+  retries?: number;
+  caught?: { catch: number; error: Problem };
+  /** How often it has faulted and been brought back by a retry of the instance. */
+  revived?: number;
+  /** Set once it has faulted before or after its own work. */
+  unfinished?: { stage: 'input' } | { stage: 'output'; result: Json; then?: Flow };
+};
+
+/** Waits that were open when the event came (`frame < before`) may each take it once. Later ones may not. */
+export type Consumption = { identity: string; before: number; by: number[]; keepUntil: number };
+
+export type Phase = 'running' | 'suspended' | 'completed' | 'faulted' | 'cancelled';
+
+export type InstanceState = {
+  kind: 'instance';
+  id: string;
+  workflow: WorkflowReference;
+  digest: string;
+  businessKey?: string;
+  parent?: ParentLink;
+  phase: Phase;
+  startedAt: number;
+  triggeredAt: number;
+  updatedAt: number;
+  input: Json;
+  context: Json;
+  output?: Json;
+  error?: Problem;
+  /** Until when a faulted instance can be retried. */
+  keepUntil?: number;
+  frames: Record<number, Frame>;
+  nextFrame: number;
+  /** Tasks started since the last wait or call. */
+  streak: number;
+  /** The frames that a fault or a cancellation has ended since the last progress, innermost first. */
+  fallen?: Frame[];
+  /** Frames that could go on when the last slice ended. */
+  agenda?: number[];
+  held?: { command: HeldCommand; at: number }[];
+  consumed?: Consumption[];
+  /** Events addressed to the instance that no wait has taken yet. */
+  kept?: (Arrival & { keepUntil: number })[];
+};
+
+export function frameOf(state: InstanceState, id: number): Frame {
+  const frame = state.frames[id];
+  if (!frame) throw new Error(`instance ${state.id} has no frame ${id}`);
+  return frame;
+}
+
+export function parentOf(state: InstanceState, frame: Frame): Frame | undefined {
+  return frame.parent === undefined ? undefined : state.frames[frame.parent];
+}
+
+export function isOpen(state: InstanceState, frame: Frame): boolean {
+  return state.frames[frame.id] === frame;
+}
+
+export function hasEnded({ phase }: InstanceState): boolean {
+  return phase !== 'running' && phase !== 'suspended';
+}
+
+/** What a frame's output is written as a change of. */
+export function outputBase(frame: Frame): Json {
+  return frame.results ?? frame.data;
+}

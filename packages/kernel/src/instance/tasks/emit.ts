@@ -1,0 +1,22 @@
+import type { CloudEvent, EmitTask } from '#dsl';
+import type { Behaviour } from '../behaviour.ts';
+import { checkedSize, record } from '../run.ts';
+import { scopeOf } from '../scope.ts';
+import { complete } from '../transitions/complete.ts';
+
+export const emit: Behaviour<EmitTask> = {
+  advance(run, frame, task) {
+    const { state, world } = run;
+    const event: CloudEvent = {
+      specversion: '1.0',
+      id: `${state.id}.${frame.id}`,
+      time: new Date(world.now).toISOString(),
+      ...task.event(frame.input, scopeOf(run, frame, task)),
+      millracefrom: state.id,
+    };
+    checkedSize(run, 'the event', event);
+    record(run, { type: 'event.emitted', frame: frame.id, event });
+    run.events.push(event);
+    complete(run, frame, task, event);
+  },
+};

@@ -1,0 +1,94 @@
+import type { CloudEvent, ListenTask } from '#dsl';
+import { addresseeOf, identityOf } from '../../events/identity.ts';
+import { findMatch, isSatisfied, type Keys } from '../../events/matching.ts';
+import type { Change } from '../../values/change.ts';
+import { difference } from '../../values/difference.ts';
+import type { Behaviour } from '../behaviour.ts';
+import { consumptionOf } from '../evolve/events.ts';
+import { type Run, record, taskOf, tell } from '../run.ts';
+import { scopeOf } from '../scope.ts';
+import { type Frame, isOpen, type Listening } from '../state.ts';
+import { subscribe, unsubscribe } from '../subscriptions.ts';
+import { complete } from '../transitions/complete.ts';
+import { guarded } from '../transitions/fault.ts';
+import { start } from '../transitions/start.ts';
+
+function open(run: Run, frame: Frame, task: ListenTask): void {
+  subscribe(run, frame, task);
+  for (const { event, keepUntil } of run.state.kept ?? []) if (keepUntil > run.world.now) offerTo(run, frame, event);
+}
+
+function advance(run: Run, frame: Frame, task: ListenTask): void {
+  if (!frame.listening) open(run, frame, task);
+  const { listening, results = [] } = frame;
+  if (!listening || frame.children.length > 0 || !isOpen(run.state, frame)) return;
+
+  const { until } = task.strategy;
+  const { latest, queue } = listening;
+  const holds = until && 'holds' in until && latest && until.holds(results, latest, scopeOf(run, frame, task));
+  const next = holds ? undefined : queue[0];
+  if (next && task.foreach) {
+    const { body, item, index } = task.foreach;
+    start(run, frame, body, task.read(next), { slot: results.length, each: { item, index, at: results.length } });
+  } else if (holds || isSatisfied(task.strategy, listening)) {
+    record(run, { type: 'listen.closed', frame: frame.id, task: task.id, keys: resolvedKeys(listening) });
+    complete(run, frame, task, results);
+  }
+}
+
+function resolvedKeys({ awaited, satisfied, bound }: Listening): Keys {
+  return Object.fromEntries([bound, ...satisfied.map((filter) => awaited[filter]?.keys ?? {})].flatMap(Object.entries));
+}
+
+/** Consumed events are remembered for longer than any mailbox keeps them. */
+export function rememberUntil({ world }: Pick<Run, 'world'>): number {
+  return world.now + 2 * world.settings.eventWindowMs;
+}
+
+/** Lets a frame consume the event, if it is a listen that wants it and may have it. */
+export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
+  const { state } = run;
+  const { listening } = frame;
+  const task = taskOf(run, frame);
+  if (!listening || task.kind !== 'listen' || !isOpen(state, frame) || isSatisfied(task.strategy, listening)) return;
+  const identity = identityOf(event);
+  const earlier = consumptionOf(state, identity);
+  if (earlier && (frame.id >= earlier.before || earlier.by.includes(frame.id))) return;
+
+  guarded(run, frame, task, () => {
+    const expected = (filter: number): Keys => listening.awaited[filter]?.keys ?? {};
+    const match = findMatch(task.strategy, listening, expected, event, frame.input, scopeOf(run, frame, task));
+    if (!match) return;
+    const use = match.filter >= task.strategy.filters.length ? 'ending' : task.foreach ? 'queued' : 'listed';
+    const output = use === 'listed' ? readFrom(event, task) : undefined;
+    record(run, {
+      type: 'event.consumed',
+      frame: frame.id,
+      event,
+      ...match,
+      use,
+      output,
+      keepUntil: rememberUntil(run),
+    });
+
+    const addressee = addresseeOf(event);
+    if (state.parent && addressee !== undefined && addressee !== state.id) {
+      tell(run, state.parent.instance, { type: 'claim', identity, addressee });
+    }
+    advance(run, frame, task);
+  });
+}
+
+function readFrom(event: CloudEvent, task: ListenTask): Change | undefined {
+  const value = task.read(event);
+  return value === event.data ? { copy: ['data'] } : difference(event, value);
+}
+
+export const listen: Behaviour<ListenTask> = {
+  advance,
+  release: unsubscribe,
+
+  revive(run, frame, task) {
+    if (frame.listening) open(run, frame, task);
+  },
+};

@@ -1,0 +1,16 @@
+import type { WaitTask } from '#dsl';
+import type { Behaviour } from '../behaviour.ts';
+import { scopeOf } from '../scope.ts';
+import { setTimer } from '../timers.ts';
+import { complete } from '../transitions/complete.ts';
+
+export const wait: Behaviour<WaitTask> = {
+  advance(run, frame, task) {
+    if (frame.timers?.wait !== undefined) return;
+    setTimer(run, frame, 'wait', task.duration(frame.input, scopeOf(run, frame, task)));
+  },
+
+  wake(run, frame, task) {
+    complete(run, frame, task, frame.input);
+  },
+};

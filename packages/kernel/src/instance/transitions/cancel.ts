@@ -1,0 +1,20 @@
+import { type Run, record, taskOf } from '../run.ts';
+import { type Frame, frameOf } from '../state.ts';
+import { behaviourOf } from '../tasks/table.ts';
+
+export function cancel(run: Run, frame: Frame): void {
+  const task = taskOf(run, frame);
+  cancelChildren(run, frame);
+  behaviourOf(task).release?.(run, frame, task);
+  record(run, { type: 'task.cancelled', frame: frame.id, task: task.id });
+}
+
+export function cancelChildren(run: Run, { children }: Frame): void {
+  for (let child = children.at(-1); child !== undefined; child = children.at(-1))
+    cancel(run, frameOf(run.state, child));
+}
+
+export function cancelEverything(run: Run): void {
+  const root = Object.values(run.state.frames).find(({ parent }) => parent === undefined);
+  if (root) cancel(run, root);
+}

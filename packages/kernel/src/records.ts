@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { instanceRecords } from './instance/records.ts';
+import { mailboxRecords } from './mailbox/formats.ts';
+import { receiptRecord } from './receipt/receipt.ts';
+import { scheduleRecords } from './schedule/formats.ts';
+import { triggerRecords } from './trigger/formats.ts';
+
+export const recordModel = z.discriminatedUnion('type', [
+  ...instanceRecords,
+  ...mailboxRecords,
+  ...scheduleRecords,
+  ...triggerRecords,
+  receiptRecord,
+]);
+
+export type JournalRecord = z.infer<typeof recordModel>;

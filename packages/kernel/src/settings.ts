@@ -1,0 +1,38 @@
+import { type DocumentLimits, defaultDocumentLimits } from '#dsl';
+import { defaultExpressionLimits, type ExpressionLimits } from '#expressions';
+
+export interface Limits extends DocumentLimits, ExpressionLimits {
+  /** How deep subflows, or functions, may call one another. */
+  readonly subflowDepth: number;
+  /** How many tasks an instance may start without any wait or call. */
+  readonly transitions: number;
+  /** How many events one mailbox, or one instance, keeps for later waits. The oldest give way. */
+  readonly keptEvents: number;
+}
+
+export interface KernelSettings {
+  readonly limits: Limits;
+  /** How long events are kept for later waits, and remembered against duplicates. */
+  readonly eventWindowMs: number;
+  /** How long a finished instance stays in the views, and a faulted one can be retried. */
+  readonly retentionMs: number;
+  /** Of cron schedules that name none. */
+  readonly timezone: string;
+}
+
+const hour = 3_600_000;
+
+export const defaultLimits: Limits = {
+  ...defaultDocumentLimits,
+  ...defaultExpressionLimits,
+  subflowDepth: 100,
+  transitions: 1_000_000,
+  keptEvents: 10_000,
+};
+
+export const defaultKernelSettings: KernelSettings = {
+  limits: defaultLimits,
+  eventWindowMs: hour,
+  retentionMs: 7 * 24 * hour,
+  timezone: 'UTC',
+};
