@@ -1,0 +1,88 @@
+import type { CloudEvent, DefinitionSource, Diagnostic, WorkflowReference } from '#dsl';
+import type { Json } from '#expressions';
+import type { InstanceRecord, InstanceState, InstanceView } from '#kernel';
+import type { Clock } from '../clock.ts';
+import type { Backend } from '../ports/backend.ts';
+import type { Outlet } from '../ports/bus.ts';
+import type { Connector } from '../ports/connector.ts';
+import type { Logger } from '../ports/logger.ts';
+import type { InstanceQuery, Page } from '../ports/views.ts';
+import type { Settings } from '../settings.ts';
+
+export interface EngineOptions {
+  /** The engine starts it, and closes it and the connector when it closes. */
+  readonly backend: Backend;
+  readonly connector: Connector;
+  /** `$runtime.version`. */
+  readonly version: string;
+  readonly settings?: Settings;
+  readonly clock?: Clock;
+  readonly logger?: Logger;
+  /** Besides the back end's own. */
+  readonly outlets?: readonly Outlet[];
+  /** Whether the connector supplies a function of this name. */
+  readonly hasFunction?: (name: string) => boolean;
+  /** When false, `every`, `cron` and `after` start nothing. */
+  readonly schedules?: boolean;
+}
+
+export type Deployed = WorkflowReference & { digest: string; language: string; title?: string; deployedAt: string };
+
+export interface Deployment {
+  readonly workflow: Deployed;
+  /** False if this very content was there already. */
+  readonly created: boolean;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export interface StartOptions {
+  /** By default the newest. */
+  readonly version?: string;
+  readonly businessKey?: string;
+  /** A second start of the workflow with this key gives the first one's instance. */
+  readonly idempotencyKey?: string;
+  /** Waits up to this long for the instance to end. */
+  readonly waitMs?: number;
+}
+
+export type Action = 'cancel' | 'suspend' | 'resume' | 'retry';
+
+/** A record, with its number, its time, and the type of the command that caused it. */
+export type HistoryItem = { seq: number; at: string; cause: string } & InstanceRecord;
+
+/** Methods reject with a `Refusal`. Values pass in and out by reference, and neither side may change them. */
+export interface Engine {
+  readonly settings: Settings;
+  /** With `replace`, other content under a used version takes that version over, for new instances. */
+  deploy(source: DefinitionSource, options?: { replace?: boolean }): Promise<Deployment>;
+  /** Every version of every workflow: by name, then newest first. */
+  workflows(): Promise<Deployed[]>;
+  /** Without a version, the newest. */
+  definition(
+    namespace: string,
+    name: string,
+    version?: string,
+  ): Promise<Deployed & { source: DefinitionSource; definition: Json }>;
+
+  start(namespace: string, name: string, input: Json, options?: StartOptions): Promise<InstanceView>;
+  instance(id: string, options?: { waitMs?: number }): Promise<InstanceView>;
+  instances(query: InstanceQuery): Promise<Page<InstanceView>>;
+  history(id: string, page: { limit: number; cursor?: string }): Promise<Page<HistoryItem>>;
+  /** The fold of the instance's records up to `seq`, or of all. */
+  stateAt(id: string, seq?: number): Promise<{ seq: number; state: InstanceState }>;
+  control(id: string, action: Action): Promise<InstanceView>;
+
+  /** Resolves once the events, which must be valid, are durable. */
+  send(events: readonly CloudEvent[]): Promise<void>;
+  /** Follows emitted and lifecycle events from now on. Resolves to the function that stops that. */
+  follow(listener: (event: CloudEvent) => void): Promise<() => void>;
+
+  /** Resolves when this process's partitions can go no further: no command, call or due timer is left. */
+  settled(): Promise<void>;
+  /** When the earliest timer of this process's partitions is due. */
+  nextAlarm(): Promise<number | undefined>;
+  /** Why the engine cannot serve just now. Empty when it can. */
+  hindrances(): string[];
+  /** Lets calls and the outbox finish for up to `graceMs` (5 s by default). What is cut short runs again later. */
+  close(graceMs?: number): Promise<void>;
+}

@@ -1,0 +1,14 @@
+export * from './clock.ts';
+export type * from './engine/api.ts';
+export * from './events/index.ts';
+export type * from './ports/backend.ts';
+export * from './ports/bus.ts';
+export type * from './ports/connector.ts';
+export * from './ports/definitions.ts';
+export type * from './ports/log.ts';
+export * from './ports/logger.ts';
+export type * from './ports/states.ts';
+export type * from './ports/timers.ts';
+export type * from './ports/views.ts';
+export * from './refusal.ts';
+export * from './settings.ts';

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import type { CloudEvent } from '#dsl';
+import { commandModel, type InstanceView, type Verdict } from '#kernel';
+
+export const envelopeModel = z.object({
+  to: z.string(),
+  /** Absent when the envelope only asks for a view. */
+  command: commandModel.optional(),
+  /** Set on messages from another partition's outbox, which may come twice. */
+  from: z.object({ partition: z.int(), seq: z.int() }).optional(),
+  /**
+   * Asks for the instance's view in the reply: as it is `now`, once the views have it (`projected`), or once it has
+   * `ended` or `stopped` running. After `withinMs` the reply comes regardless.
+   */
+  view: z.object({ when: z.enum(['now', 'projected', 'ended', 'stopped']), withinMs: z.number() }).optional(),
+});
+
+/** What travels to the partition that `to` belongs to. */
+export type Envelope = z.infer<typeof envelopeModel>;
+
+export interface Reply {
+  readonly verdict: Verdict;
+  readonly view?: InstanceView;
+}
+
+/** Carries envelopes to partitions, wherever they are open. Both methods reject with an `unavailable` refusal. */
+export interface Bus {
+  /** Resolves once all are durable. Those for one partition keep their order, within a call and between calls. */
+  send(envelopes: readonly Envelope[]): Promise<void>;
+  /** Sends one in the same way, and waits up to `timeoutMs` for the reply of the partition. */
+  ask(envelope: Envelope, timeoutMs: number): Promise<Reply>;
+}
+
+/** A place to which events are published, in the journal's order and at least once. Each keeps its own pace. */
+export interface Outlet {
+  /** Names its cursor in the journal. An outlet with a new name begins at the end. */
+  readonly name: string;
+  /** The events of `emit` tasks, the lifecycle events of workflows alone, or those of workflows and tasks. */
+  readonly carries: 'emitted' | 'workflow-lifecycle' | 'lifecycle';
+  /** After a rejection the same events come again, with growing pauses. `signal` aborts when the partition closes. */
+  publish(events: readonly CloudEvent[], signal: AbortSignal): Promise<void>;
+}
