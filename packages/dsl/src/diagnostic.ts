@@ -14,3 +14,19 @@ export function formatDiagnostic({ file, line, column, severity, message, sugges
   const place = `${file ?? '<definition>'}:${line}:${column}`;
   return `${place}: ${severity}: ${message}${suggestion ? `\n  ${suggestion}` : ''}`;
 }
+
+/** Text that cannot be read as data. The message has a line for each diagnostic. */
+export class DocumentError extends Error {
+  override readonly name = 'DocumentError';
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map(describe).join('\n'));
+    this.diagnostics = diagnostics;
+  }
+}
+
+function describe({ file, line, column, message, suggestion }: Diagnostic): string {
+  const place = file === undefined ? `line ${line}, column ${column}` : `${file}:${line}:${column}`;
+  return `${place}: ${message}${suggestion ? `. ${suggestion}` : ''}`;
+}

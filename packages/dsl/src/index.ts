@@ -1,7 +1,16 @@
+export { compile } from './compile.ts';
 export * from './diagnostic.ts';
+export { type DataOptions, parseData } from './document/data.ts';
+export { decodeText } from './document/encoding.ts';
+export { parseJson } from './document/json.ts';
+export { parseDuration } from './duration.ts';
+export { InvalidValue } from './invalid-value.ts';
 export type * from './program/events.ts';
 export type * from './program/formula.ts';
 export * from './program/problem.ts';
 export type * from './program/program.ts';
 export * from './program/task.ts';
 export * from './source.ts';
+export type { HttpArguments } from './v1/calls/http.ts';
+export { workflowModel } from './v1/model/workflow.ts';
+export { compareVersions } from './version.ts';

@@ -1,0 +1,32 @@
+import { DocumentError } from './diagnostic.ts';
+import { Place } from './document/place.ts';
+import { Report } from './document/report.ts';
+import { asWritten } from './document/tree.ts';
+import { normalizeText, readTree } from './document/yaml.ts';
+import type { Program } from './program/program.ts';
+import { type Compilation, type CompileOptions, type DefinitionSource, defaultDocumentLimits } from './source.ts';
+import { compileWorkflow } from './v1/workflow.ts';
+
+/** Reads, checks and compiles a definition. Whatever is wrong with it comes back as diagnostics, all at once. */
+export function compile({ text, file }: DefinitionSource, options: CompileOptions = {}): Compilation {
+  const report = new Report(normalizeText(text), file);
+  try {
+    const definition = new Place(report, readTree(report, options.limits ?? defaultDocumentLimits));
+    const program = compileLanguage(definition, options);
+    return report.failed ? { diagnostics: report.diagnostics } : { program, diagnostics: report.diagnostics };
+  } catch (error) {
+    if (error instanceof DocumentError) return { diagnostics: error.diagnostics };
+    throw error;
+  }
+}
+
+function compileLanguage(definition: Place, options: CompileOptions): Program | undefined {
+  if (!definition.tree?.fields) {
+    const suggestion = "A workflow is a mapping with the fields 'document' and 'do'.";
+    return definition.error('structure', 'This is not a workflow definition', suggestion);
+  }
+  const marker = ['specVersion', 'states'].map((key) => definition.at(key)).find(({ exists }) => exists);
+  if (!marker?.tree || definition.at('document').exists) return compileWorkflow(definition, options);
+  const version = marker.key === 'specVersion' ? asWritten(marker.tree).value : '0.x';
+  return marker.unsupported(`Serverless Workflow ${version}`, "Write it in DSL 1.0, with 'document' and 'do'.");
+}

@@ -1,0 +1,60 @@
+import { type Diagnostic, DocumentError } from '../diagnostic.ts';
+
+/** What is wrong, without the place. */
+export type Finding = Pick<Diagnostic, 'code' | 'message'> & { readonly suggestion?: string | undefined };
+
+/** Collects the diagnostics of one text. */
+export class Report {
+  readonly text: string;
+  readonly file: string | undefined;
+  readonly #diagnostics = new Map<string, Diagnostic>();
+  #lineStarts: number[] | undefined;
+
+  constructor(text: string, file?: string) {
+    this.text = text;
+    this.file = file;
+  }
+
+  /** In the order of the text. */
+  get diagnostics(): Diagnostic[] {
+    return [...this.#diagnostics.values()].sort((a, b) => a.line - b.line || a.column - b.column);
+  }
+
+  get failed(): boolean {
+    return [...this.#diagnostics.values()].some(({ severity }) => severity === 'error');
+  }
+
+  /** Only the first finding about a `subject` is kept, so that two checks do not report one mistake twice. */
+  add(severity: Diagnostic['severity'], finding: Finding, offset: number, pointer = '', subject = `@${offset}`): void {
+    const key = `${severity} ${subject}`;
+    if (this.#diagnostics.has(key)) return;
+    const { code, message, suggestion } = finding;
+    this.#diagnostics.set(key, {
+      severity,
+      code,
+      message,
+      ...(suggestion !== undefined && { suggestion }),
+      ...(this.file !== undefined && { file: this.file }),
+      pointer,
+      ...this.locate(offset),
+    });
+  }
+
+  /** Gives up on the text, with this error and those before it. */
+  abort(finding: Finding, offset: number, pointer?: string): never {
+    this.add('error', finding, offset, pointer);
+    throw new DocumentError(this.diagnostics);
+  }
+
+  locate(offset: number): { line: number; column: number } {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\n/g), ({ index }) => index + 1)];
+    const starts = this.#lineStarts;
+    let low = 0;
+    for (let high = starts.length; high - low > 1; ) {
+      const middle = (low + high) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  }
+}

@@ -1,0 +1,86 @@
+import { createRequire } from 'node:module';
+import type { AnySchemaObject, ErrorObject, Options } from 'ajv';
+import type Core from 'ajv/dist/core.js';
+import { isObject, type JsonObject } from '#expressions';
+import type { Place } from './document/place.ts';
+import type { Check } from './program/formula.ts';
+
+/** Ajv is loaded with the first schema, since most definitions have none. */
+const require = createRequire(import.meta.url);
+
+type Ajv = Core.default;
+
+/** In the order in which they are tried on a schema that names none. */
+const drafts = [
+  { name: /2020-12/, module: 'ajv/dist/2020.js' },
+  { name: /2019-09/, module: 'ajv/dist/2019.js' },
+  { name: /^(?:.*draft-?)?0?[67]\b/, module: 'ajv' },
+  { name: /^(?:.*draft-?)?0?[45]\b/, module: 'ajv-draft-04' },
+];
+
+const mostErrors = 5;
+
+/** These only judge schemas. Each schema is compiled by an instance of its own, so that `$id`s cannot collide. */
+const judges = new Map<string, Ajv>();
+
+/** Compiles an inline JSON Schema, or reports why it cannot. `version` applies if it has no `$schema`. */
+export function compileJsonSchema(place: Place, version?: string): Check | undefined {
+  if (typeof place.value === 'boolean') return place.value ? undefined : () => 'the schema allows no value';
+  if (!isObject(place.value)) return undefined;
+  const { $schema = version, $async: _, ...schema } = place.value;
+  const candidates = drafts.filter(({ name }) => $schema === undefined || name.test(String($schema)));
+  const [preferred] = candidates;
+  if (!preferred) {
+    return place.at('$schema').unsupported(`the JSON Schema dialect '${$schema}'`, 'Use a draft from 4 to 2020-12.');
+  }
+  const draft = candidates.find(({ module }) => judge(module).validateSchema(schema));
+  if (draft) return compileValid(place, schema, draft.module);
+  for (const error of judge(preferred.module).errors ?? []) reportInvalid(place, error);
+  return undefined;
+}
+
+function compileValid(place: Place, schema: JsonObject & AnySchemaObject, module: string): Check | undefined {
+  const ajv = create(module, { meta: false, validateSchema: false, ownProperties: true });
+  const addFormats: (ajv: Ajv) => void = require('ajv-formats');
+  addFormats(ajv);
+  try {
+    const validate = ajv.compile(schema);
+    return (value) => (validate(value) ? undefined : summarize(validate.errors ?? []));
+  } catch (error) {
+    const missing = error instanceof Error && 'missingSchema' in error ? error.missingSchema : undefined;
+    if (missing && missing !== schema.$id) {
+      return place.unsupported(`external schemas, such as '${missing}'`, 'Put that schema under $defs.');
+    }
+    const cause = error instanceof Error ? error.message : String(error);
+    return place.error('structure', `The JSON Schema is not valid: ${cause}`, 'Check its references and patterns.');
+  }
+}
+
+function create(module: string, options: Options): Ajv {
+  const Draft: new (options: Options) => Ajv = require(module);
+  return new Draft({ strict: false, logger: false, allErrors: true, ...options });
+}
+
+function judge(module: string): Ajv {
+  const ajv = judges.get(module) ?? create(module, {});
+  judges.set(module, ajv);
+  return ajv;
+}
+
+function reportInvalid(schema: Place, error: ErrorObject): void {
+  let place = schema;
+  for (const step of error.instancePath.split('/').slice(1)) {
+    place = place.items()[Number(step)] ?? place.at(step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  }
+  place.error('structure', `${place.label} is not valid JSON Schema`, `It ${complaint(error)}.`);
+}
+
+function summarize(errors: ErrorObject[]): string {
+  const shown = errors.slice(0, mostErrors).map((error) => `${error.instancePath || 'the value'} ${complaint(error)}`);
+  return shown.join('; ') + (errors.length > mostErrors ? `; and ${errors.length - mostErrors} more` : '');
+}
+
+function complaint({ message = 'is not valid', params }: ErrorObject): string {
+  const detail: unknown = params.allowedValues ?? params.additionalProperty ?? params.unevaluatedProperty;
+  return detail === undefined ? message : `${message}: ${JSON.stringify(detail)}`;
+}

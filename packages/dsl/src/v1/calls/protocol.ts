@@ -1,0 +1,13 @@
+import type { z } from 'zod';
+import type { Place } from '../../document/place.ts';
+import type { Formula } from '../../program/formula.ts';
+import type { Context } from '../context.ts';
+
+/** A kind of `call` that the language defines. */
+export interface Protocol {
+  readonly title: string;
+  /** The shape of `with`. */
+  readonly model: z.ZodType;
+  /** Compiles `with` into the arguments of the connector of the same name. Without it the call is refused. */
+  readonly compile?: (place: Place, context: Context) => Formula;
+}

@@ -1,0 +1,58 @@
+import type { Place } from '../document/place.ts';
+import type { Task } from '../program/task.ts';
+import { didYouMean } from '../suggestion.ts';
+
+/** What the compiler knows at one point of a definition. */
+export interface Context {
+  /** The workflow's `use`. */
+  readonly components: Place;
+  readonly loose: boolean;
+  readonly hasFunction: (name: string) => boolean;
+  /** Gathers every task that is compiled. */
+  readonly tasks: Map<string, Task>;
+  /** Gathers the pointers of the components that are referred to. */
+  readonly referenced: Set<string>;
+  /** Unknown in a component that nothing refers to, since it would see those of the task that did. */
+  readonly variables: ReadonlySet<string> | 'unknown';
+  /** The tasks that `then` can name, by name. */
+  readonly siblings: ReadonlyMap<string, Place>;
+  /** The listen task whose untransformed output, always an array, is the data here. */
+  readonly listen?: string | undefined;
+}
+
+/** `$output` is not among them: only `export` has it. */
+export const standardVariables: ReadonlySet<string> = new Set(['context', 'input', 'task', 'workflow', 'runtime']);
+
+export function withVariables(context: Context, ...names: string[]): Context {
+  return context.variables === 'unknown'
+    ? context
+    : { ...context, variables: new Set([...context.variables, ...names]) };
+}
+
+/** For expressions whose `.` is something else than the data so far. */
+export function onOtherData(context: Context): Context {
+  return { ...context, listen: undefined };
+}
+
+const componentNames = {
+  authentications: 'authentication',
+  errors: 'error',
+  functions: 'function',
+  retries: 'retry policy',
+  timeouts: 'timeout',
+} as const;
+
+export type ComponentKind = keyof typeof componentNames;
+
+/** The component that a place names, or the place itself if it holds one inline. */
+export function resolve(place: Place, kind: ComponentKind, context: Context, others: string[] = []): Place | undefined {
+  const name = place.text;
+  if (name === undefined) return place.exists ? place : undefined;
+  const declared = context.components.at(kind);
+  const component = declared.at(name);
+  context.referenced.add(component.pointer);
+  if (component.exists) return component;
+  const names = [...others, ...(declared.tree?.fields?.keys() ?? [])];
+  const suggestion = didYouMean(name, names) ?? `Define it under use.${kind}.`;
+  return place.error('reference', `Unknown ${componentNames[kind]} '${name}'`, suggestion);
+}

@@ -1,0 +1,130 @@
+import { compileJq, ExpressionError, ExpressionSyntaxError, isTruthy, type JqProgram, parseJq } from '#expressions';
+import type { Place } from '../../document/place.ts';
+import type { Condition, Formula } from '../../program/formula.ts';
+import { closest } from '../../suggestion.ts';
+import type { Context } from '../context.ts';
+import { arrayHint, firstFieldRead, warnOfFieldRead } from './listen-output.ts';
+
+export interface Expression {
+  /** Without `${ }` and the space around it. */
+  readonly source: string;
+  readonly variables: ReadonlySet<string>;
+  readonly evaluate: Formula;
+}
+
+/** Stands in for what could not be compiled. A definition with an error gives no program, so it is never called. */
+export function uncompiled(): never {
+  throw new Error('A formula of an invalid definition was called');
+}
+
+/** Whether a place that may hold a constant holds an expression. Loose mode also takes what can only be meant as one. */
+export function holdsExpression({ text = '' }: Place, context: Context): boolean {
+  return isEnclosed(text) || (context.loose && /^\s*(?:\.[A-Za-z_["\s]|\.$|\$[A-Za-z_]|")/.test(text));
+}
+
+export function isEnclosed(text: string): boolean {
+  const trimmed = text.trim();
+  return trimmed.startsWith('${') && trimmed.endsWith('}');
+}
+
+/** Compiles a string as jq, with or without `${ }`. */
+export function compileExpression(place: Place, context: Context): Expression {
+  const { text } = place;
+  const inner = text !== undefined && isEnclosed(text) ? text.trim().slice(2, -1) : text;
+  const source = inner?.trim() ?? '';
+  const offset = text?.indexOf(source, inner === text ? 0 : text.indexOf('{') + 1) ?? 0;
+  const program = text === undefined ? undefined : parse(source, place, offset);
+  if (!program) return { source, variables: new Set(), evaluate: uncompiled };
+
+  for (const name of program.variables) {
+    const use = Math.max(0, source.search(new RegExp(`\\$${name}\\b`)));
+    checkVariable(name, place, offset + use, context);
+  }
+  const field = context.listen === undefined ? undefined : firstFieldRead(parseJq(source));
+  if (field) warnOfFieldRead(place, field.name, offset + field.start, context);
+
+  const { address } = place;
+  const evaluate: Formula = (input, scope) => {
+    try {
+      return program.evaluate(input, scope);
+    } catch (error) {
+      if (!(error instanceof ExpressionError)) throw error;
+      const indexedArray = Array.isArray(input) && error.message.startsWith('Cannot index array with');
+      throw failure(error.message, source, address, indexedArray ? arrayHint(context) : undefined, error.reason);
+    }
+  };
+  return { source, variables: program.variables, evaluate };
+}
+
+export function compileCondition(place: Place, context: Context): Condition {
+  const { value } = place;
+  if (typeof value === 'boolean') return () => value;
+  const { evaluate } = compileExpression(place, context);
+  return (input, scope) => isTruthy(evaluate(input, scope));
+}
+
+/** The error of a formula at run time. */
+export function failure(
+  cause: string,
+  source: string,
+  address: string,
+  advice?: string,
+  reason?: ExpressionError['reason'],
+): ExpressionError {
+  const line = source.replace(/\s+/g, ' ');
+  const excerpt = line.length > 200 ? `${line.slice(0, 200)}...` : line;
+  const where = excerpt ? `in \`${excerpt}\` at ${address}` : `at ${address}`;
+  return new ExpressionError(`${cause}, ${where}${advice ? `. ${advice}` : ''}`, reason);
+}
+
+/** Gives `fallback` where the formula does not suit the data. Passing a limit is still an error. */
+export function orElse<Result>(formula: Formula<Result>, fallback: Result): Formula<Result> {
+  return (input, scope) => {
+    try {
+      return formula(input, scope);
+    } catch (error) {
+      if (error instanceof ExpressionError && error.reason === 'runtime') return fallback;
+      throw error;
+    }
+  };
+}
+
+/** Whether loose mode can take a bare string as an expression. */
+export function isValidJq(text: string, { variables }: Context): boolean {
+  try {
+    return [...compileJq(text).variables].every((name) => variables === 'unknown' || variables.has(name));
+  } catch (error) {
+    if (error instanceof ExpressionSyntaxError || error instanceof ExpressionError) return false;
+    throw error;
+  }
+}
+
+function parse(source: string, place: Place, offset: number): JqProgram | undefined {
+  if (source === '') return place.error('expression', 'The expression is empty', 'Write a jq program, such as .name.');
+  try {
+    return compileJq(source);
+  } catch (error) {
+    if (error instanceof ExpressionError) return place.error('limit', error.message, 'Simplify the expression.');
+    if (!(error instanceof ExpressionSyntaxError)) throw error;
+    return place.error('expression', `Invalid jq: ${error.message}`, remedy(error, source), offset + error.offset);
+  }
+}
+
+function remedy({ suggestion }: ExpressionSyntaxError, source: string): string {
+  if (source.includes('${')) return 'One ${ } must enclose the whole value. To build text, write ${ "a \\(.b) c" }.';
+  if (suggestion === undefined) return 'Check the brackets, quotes and operators up to this point.';
+  return suggestion.charAt(0).toUpperCase() + suggestion.slice(1) + (/[.?]$/.test(suggestion) ? '' : '.');
+}
+
+function checkVariable(name: string, place: Place, offset: number, { variables }: Context): void {
+  if (variables === 'unknown' || variables.has(name)) return;
+  if (name === 'secrets' || name === 'authorization') {
+    place.unsupported(`$${name}`, 'Pass the value in the input.', offset);
+    return;
+  }
+  const match = closest(name, variables);
+  const inScope = variables.size > 0 ? `In scope: $${[...variables].join(', $')}.` : 'No variable exists here.';
+  const guess = match === undefined ? inScope : `Did you mean $${match}?`;
+  const suggestion = name === 'output' ? "Only 'export.as' has $output. In 'output.as', the output is `.`." : guess;
+  place.error('reference', `$${name} is not defined here`, suggestion, offset);
+}
