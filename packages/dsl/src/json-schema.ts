@@ -40,7 +40,7 @@ export function compileJsonSchema(place: Place, version?: string): Check | undef
 }
 
 function compileValid(place: Place, schema: JsonObject & AnySchemaObject, module: string): Check | undefined {
-  const ajv = create(module, { meta: false, validateSchema: false, ownProperties: true });
+  const ajv = create(module, { meta: false, validateSchema: false, ownProperties: true, code: { regExp } });
   const addFormats: (ajv: Ajv) => void = require('ajv-formats');
   addFormats(ajv);
   try {
@@ -55,6 +55,17 @@ function compileValid(place: Place, schema: JsonObject & AnySchemaObject, module
     return place.error('structure', `The JSON Schema is not valid: ${cause}`, 'Check its references and patterns.');
   }
 }
+
+/** Unicode mode refuses needless escapes such as `\-`, which other validators take. */
+function regExp(pattern: string, flags: string): RegExp {
+  try {
+    return new RegExp(pattern, flags);
+  } catch {
+    return new RegExp(pattern);
+  }
+}
+/** Ajv asks for this, but reads it only to generate standalone code. */
+regExp.code = 'new RegExp';
 
 function create(module: string, options: Options): Ajv {
   const Draft: new (options: Options) => Ajv = require(module);

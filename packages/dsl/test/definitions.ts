@@ -3,15 +3,19 @@ import { compile } from '#dsl';
 import { scopeOf } from '#expressions';
 
 /** It goes last, so that the first line of the text of a test is line 1. */
-const header = "document: { dsl: '1.0.3', namespace: test, name: test, version: '1.0.0' }";
+const header = (metadata) =>
+  `document: ${JSON.stringify({ dsl: '1.0.3', namespace: 'test', name: 'test', version: '1.0.0', metadata })}`;
 
 function dedent(text) {
   const [indent] = /^ */.exec(text.replace(/^\n/, ''));
-  return text.replace(/^\n/, '').replaceAll(new RegExp(`^${indent}`, 'gm'), '');
+  return text
+    .trimEnd()
+    .replace(/^\n/, '')
+    .replaceAll(new RegExp(`^${indent}`, 'gm'), '');
 }
 
-export const compileYaml = (text, options?) =>
-  compile({ text: `${dedent(text)}\n${header}`, file: 'test.yaml' }, options);
+export const compileYaml = (text, options?, metadata?) =>
+  compile({ text: `${dedent(text)}\n${header(metadata)}`, file: 'test.yaml' }, options);
 
 /** Each diagnostic as `line:column message | suggestion`. */
 export const problems = (text, options?) =>

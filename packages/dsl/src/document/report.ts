@@ -3,11 +3,15 @@ import { type Diagnostic, DocumentError } from '../diagnostic.ts';
 /** What is wrong, without the place. */
 export type Finding = Pick<Diagnostic, 'code' | 'message'> & { readonly suggestion?: string | undefined };
 
+/** Each suggestion is a search, so a text that is wrong throughout must not be checked to its end. */
+const mostErrors = 1000;
+
 /** Collects the diagnostics of one text. */
 export class Report {
   readonly text: string;
   readonly file: string | undefined;
   readonly #diagnostics = new Map<string, Diagnostic>();
+  #errors = 0;
   #lineStarts: number[] | undefined;
 
   constructor(text: string, file?: string) {
@@ -21,7 +25,7 @@ export class Report {
   }
 
   get failed(): boolean {
-    return [...this.#diagnostics.values()].some(({ severity }) => severity === 'error');
+    return this.#errors > 0;
   }
 
   /** Only the first finding about a `subject` is kept, so that two checks do not report one mistake twice. */
@@ -38,6 +42,10 @@ export class Report {
       pointer,
       ...this.locate(offset),
     });
+    if (severity === 'error' && ++this.#errors === mostErrors) {
+      const message = `Checking stopped after ${mostErrors} errors`;
+      this.abort({ code: 'limit', message, suggestion: 'Mend these, and check again.' }, this.text.length);
+    }
   }
 
   /** Gives up on the text, with this error and those before it. */

@@ -23,7 +23,7 @@ const unsupported = {
 
 /** Compiles the functions of `use`, and checks what no task has referred to. It runs after the workflow's tasks. */
 export function compileComponents(context: Context): void {
-  const { components, referenced } = context;
+  const { components, references } = context;
   for (const declared of components.at('functions').fields()) {
     if (protocols.has(declared.key)) {
       declared.error('structure', `'${declared.key}' is the name of a built-in call`, 'Rename the function.', 'key');
@@ -32,7 +32,7 @@ export function compileComponents(context: Context): void {
   }
   for (const [kind, compile] of Object.entries(inlined)) {
     for (const component of components.at(kind).fields()) {
-      if (!referenced.has(component.pointer)) compile(component, { ...context, variables: 'unknown' });
+      if (!references.pointers.has(component.pointer)) compile(component, { ...context, variables: 'unknown' });
     }
   }
   for (const [kind, suggestion] of Object.entries(unsupported)) {

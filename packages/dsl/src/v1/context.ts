@@ -1,5 +1,7 @@
+import { tooLarge } from '../document/guards.ts';
 import type { Place } from '../document/place.ts';
 import type { Task } from '../program/task.ts';
+import type { DocumentLimits } from '../source.ts';
 import { didYouMean } from '../suggestion.ts';
 
 /** What the compiler knows at one point of a definition. */
@@ -10,8 +12,9 @@ export interface Context {
   readonly hasFunction: (name: string) => boolean;
   /** Gathers every task that is compiled. */
   readonly tasks: Map<string, Task>;
-  /** Gathers the pointers of the components that are referred to. */
-  readonly referenced: Set<string>;
+  /** The components that are referred to, by pointer, and the size of all the copies that this has compiled. */
+  readonly references: { readonly pointers: Set<string>; copiedBytes: number };
+  readonly limits: DocumentLimits;
   /** Unknown in a component that nothing refers to, since it would see those of the task that did. */
   readonly variables: ReadonlySet<string> | 'unknown';
   /** The tasks that `then` can name, by name. */
@@ -20,7 +23,7 @@ export interface Context {
   readonly listen?: string | undefined;
 }
 
-/** `$output` is not among them: only `export` has it. */
+/** `$output` is not among them: only `output` and `export` have it. */
 export const standardVariables: ReadonlySet<string> = new Set(['context', 'input', 'task', 'workflow', 'runtime']);
 
 export function withVariables(context: Context, ...names: string[]): Context {
@@ -50,9 +53,20 @@ export function resolve(place: Place, kind: ComponentKind, context: Context, oth
   if (name === undefined) return place.exists ? place : undefined;
   const declared = context.components.at(kind);
   const component = declared.at(name);
-  context.referenced.add(component.pointer);
-  if (component.exists) return component;
+  if (component.exists) {
+    context.references.pointers.add(component.pointer);
+    if (kind !== 'functions') countCopy(component, place, context);
+    return component;
+  }
   const names = [...others, ...(declared.tree?.fields?.keys() ?? [])];
   const suggestion = didYouMean(name, names) ?? `Define it under use.${kind}.`;
   return place.error('reference', `Unknown ${componentNames[kind]} '${name}'`, suggestion);
+}
+
+/** A reference is compiled as a copy of its component, so it counts towards the size limit as an alias does. */
+function countCopy(component: Place, reference: Place, { references, limits }: Context): void {
+  references.copiedBytes += JSON.stringify(component.value).length;
+  if (references.copiedBytes <= limits.documentBytes) return;
+  const finding = tooLarge(limits, "With its references to 'use' expanded, the document");
+  reference.report.abort(finding, reference.tree?.start ?? 0, reference.pointer);
 }

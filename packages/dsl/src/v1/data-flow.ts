@@ -28,7 +28,7 @@ export function compileResults(owner: Place, context: Context): Pick<TaskBase, '
 }
 
 export function compileOutput(owner: Place, context: Context): Transformation | undefined {
-  return compileTransformation(owner.at('output'), 'as', context);
+  return owner.at('output').ifPresent((place) => compileTransformation(place, 'as', withVariables(context, 'output')));
 }
 
 function compileTransformation(place: Place, key: 'from' | 'as', context: Context): Transformation | undefined {

@@ -3,7 +3,7 @@ import { Place } from '../document/place.ts';
 import { asWritten, rewrite } from '../document/tree.ts';
 import type { Program } from '../program/program.ts';
 import { implicitId, type SequenceTask } from '../program/task.ts';
-import type { CompileOptions } from '../source.ts';
+import { type CompileOptions, defaultDocumentLimits } from '../source.ts';
 import { checkStructure } from '../structure.ts';
 import { suggestAmong } from '../suggestion.ts';
 import { compileComponents } from './components.ts';
@@ -27,7 +27,8 @@ export function compileWorkflow({ tree, report }: Place, options: CompileOptions
     loose: workflow.at('evaluate', 'mode').value === 'loose',
     hasFunction: options.hasFunction ?? (() => false),
     tasks: new Map(),
-    referenced: new Set(),
+    references: { pointers: new Set(), copiedBytes: 0 },
+    limits: options.limits ?? defaultDocumentLimits,
     variables: standardVariables,
     siblings: new Map(),
   };

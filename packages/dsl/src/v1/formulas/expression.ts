@@ -125,6 +125,6 @@ function checkVariable(name: string, place: Place, offset: number, { variables }
   const match = closest(name, variables);
   const inScope = variables.size > 0 ? `In scope: $${[...variables].join(', $')}.` : 'No variable exists here.';
   const guess = match === undefined ? inScope : `Did you mean $${match}?`;
-  const suggestion = name === 'output' ? "Only 'export.as' has $output. In 'output.as', the output is `.`." : guess;
+  const suggestion = name === 'output' ? "Only 'output.as' and 'export.as' have it. The data so far is `.`." : guess;
   place.error('reference', `$${name} is not defined here`, suggestion, offset);
 }
