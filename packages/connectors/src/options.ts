@@ -1,0 +1,39 @@
+import type { DocumentLimits } from '#dsl';
+import type { Json } from '#expressions';
+import type { Mocks } from './mocks.ts';
+import type { Rewrite } from './rewrite.ts';
+
+export interface FunctionContext {
+  /** The same each time that this call is made again after a crash. */
+  readonly idempotencyKey: string;
+  readonly instanceId: string;
+  /** The JSON Pointer of the task. */
+  readonly task: string;
+  /** Aborts when the task is cancelled or the call times out. */
+  readonly signal: AbortSignal;
+}
+
+/** A `call` target supplied by the program that embeds the engine. A `ProblemError` that it throws is raised as it is. */
+export type HostFunction = (input: Json, context: FunctionContext) => Json | undefined | Promise<Json | undefined>;
+
+export interface ConnectorOptions {
+  readonly limits: DocumentLimits;
+  readonly rewrites?: readonly Rewrite[];
+  readonly functions?: Readonly<Record<string, HostFunction>>;
+  readonly mocks?: Mocks;
+  /** 60 s by default. Time spent waiting for a free connection does not count. */
+  readonly callTimeoutMs?: number;
+  /** 256 by default. Further calls to the host wait their turn. */
+  readonly connectionsPerHost?: number;
+}
+
+/** What a protocol is opened with. */
+export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks'>>;
+
+/** `setTimeout` fires at once when given more. */
+const longestTimeoutMs = 2 ** 31 - 1;
+
+export function withDefaults(options: ConnectorOptions): ProtocolOptions {
+  const { limits, rewrites = [], functions = {}, callTimeoutMs = 60_000, connectionsPerHost = 256 } = options;
+  return { limits, rewrites, functions, callTimeoutMs: Math.min(callTimeoutMs, longestTimeoutMs), connectionsPerHost };
+}
