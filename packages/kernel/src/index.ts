@@ -11,7 +11,7 @@ export * from './instance/view.ts';
 export * from './keys.ts';
 export * from './mailbox/address.ts';
 export type { Arrival } from './models.ts';
-export { type JournalRecord, recordModel } from './records.ts';
+export { isInstanceRecord, type JournalRecord, recordModel } from './records.ts';
 export { scheduleKey } from './schedule/schedule.ts';
 export * from './settings.ts';
 export { triggerMessage, triggerScope } from './trigger/starting.ts';

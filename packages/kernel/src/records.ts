@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { instanceRecords } from './instance/records.ts';
+import { type InstanceRecord, instanceRecords } from './instance/records.ts';
 import { mailboxRecords } from './mailbox/formats.ts';
 import { receiptRecord } from './receipt/receipt.ts';
 import { scheduleRecords } from './schedule/formats.ts';
@@ -14,3 +14,9 @@ export const recordModel = z.discriminatedUnion('type', [
 ]);
 
 export type JournalRecord = z.infer<typeof recordModel>;
+
+const instanceTypes = new Set<string>(instanceRecords.map(({ shape }) => shape.type.value));
+
+export function isInstanceRecord(record: JournalRecord): record is InstanceRecord {
+  return instanceTypes.has(record.type);
+}

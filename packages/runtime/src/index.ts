@@ -1,6 +1,9 @@
 export * from './clock.ts';
 export type * from './engine/api.ts';
+export { openEngine } from './engine/engine.ts';
 export * from './events/index.ts';
+export { commitModel } from './journal/commit.ts';
+export { backoffMs, coalesced, pause, within } from './patience.ts';
 export type * from './ports/backend.ts';
 export * from './ports/bus.ts';
 export type * from './ports/connector.ts';
@@ -11,4 +14,6 @@ export type * from './ports/states.ts';
 export type * from './ports/timers.ts';
 export type * from './ports/views.ts';
 export * from './refusal.ts';
+export * from './replay/replay.ts';
+export * from './replay/verify.ts';
 export * from './settings.ts';

@@ -1,0 +1,79 @@
+import Database from 'libsql';
+
+export type Value = string | number | null;
+
+/** A prepared statement. Rows are tuples, in the order of the columns that it selects. */
+export interface Query<Row extends Value[]> {
+  run(...parameters: Value[]): number;
+  one(...parameters: Value[]): Row | undefined;
+  all(...parameters: Value[]): Row[];
+}
+
+/** The version of the tables, kept in the file's `user_version`. */
+const layoutVersion = 1;
+
+/** One connection to one SQLite file. */
+export class Sqlite {
+  private readonly database: Database.Database;
+
+  constructor(file: string, synchronous: 'FULL' | 'NORMAL') {
+    this.database = new Database(file);
+    this.exec(`PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}`);
+    this.exec('PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864');
+    const version = this.prepare<[number]>('PRAGMA user_version').one()?.[0] ?? 0;
+    if (version > layoutVersion) {
+      this.close();
+      throw new Error(
+        `${file} has format version ${version}, and this release reads ${layoutVersion}; upgrade Millrace`,
+      );
+    }
+    if (version === 0) this.exec(`PRAGMA user_version = ${layoutVersion}`);
+  }
+
+  exec(sql: string): void {
+    this.database.exec(sql);
+  }
+
+  prepare<Row extends Value[] = []>(sql: string): Query<Row> {
+    const statement = this.database.prepare<Value[]>(sql);
+    if (statement.reader) statement.raw(true);
+    return {
+      run: (...parameters) => statement.run(...parameters).changes,
+      one: (...parameters) => statement.get(...parameters) as Row | undefined,
+      all: (...parameters) => statement.all(...parameters) as Row[],
+    };
+  }
+
+  /** Inserts rows many at a time, since a call into SQLite costs more than a row does. */
+  inserter(into: string, columns: number): (rows: readonly Value[][]) => void {
+    const tuple = `(${Array(columns).fill('?').join(',')})`;
+    const statements = [32, 4, 1].map((size) => ({
+      size,
+      statement: this.database.prepare(`${into} VALUES ${Array(size).fill(tuple).join(',')}`),
+    }));
+    return (rows) => {
+      let done = 0;
+      for (const { size, statement } of statements) {
+        for (; done + size <= rows.length; done += size)
+          statement.run(([] as Value[]).concat(...rows.slice(done, done + size)));
+      }
+    };
+  }
+
+  transaction<Result>(work: () => Result): Result {
+    this.exec('BEGIN IMMEDIATE');
+    try {
+      const result = work();
+      this.exec('COMMIT');
+      return result;
+    } catch (error) {
+      // A full disk ends the transaction by itself, and a failed ROLLBACK would then hide the cause.
+      if (this.database.inTransaction) this.exec('ROLLBACK');
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.database.close();
+  }
+}

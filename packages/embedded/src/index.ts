@@ -1,0 +1,2 @@
+export { type EmbeddedOptions, openEmbedded, openEmbeddedStorage } from './backend.ts';
+export { openStateCache } from './states.ts';

@@ -1,0 +1,111 @@
+import {
+  type CompileOptions,
+  compareVersions,
+  compile,
+  type DefinitionSource,
+  formatDiagnostic,
+  type Program,
+} from '#dsl';
+import type { Programs } from '#kernel';
+import { coalesced } from './patience.ts';
+import { type DefinitionStore, type StoredDefinition, storedDefinitionModel } from './ports/definitions.ts';
+import type { Logger } from './ports/logger.ts';
+import { messageOf } from './refusal.ts';
+
+export interface Listing {
+  readonly program: Program;
+  readonly source: DefinitionSource;
+  readonly deployedAt: number;
+}
+
+/** What was accepted once must load for ever: whatever the limits are now, and whichever functions this process has. */
+const lenient: CompileOptions = {
+  hasFunction: () => true,
+  limits: { documentBytes: Number.MAX_SAFE_INTEGER, documentDepth: 1000 },
+};
+
+/** The deployed definitions, compiled. */
+export class Catalog implements Programs {
+  /** Grows with each definition that is taken in. */
+  revision = 0;
+  /** Takes in all that any worker had deployed before the call. */
+  readonly sync = coalesced(async () => {
+    for (const text of await this.store.readNew()) this.take(text);
+  });
+
+  private readonly store: DefinitionStore;
+  private readonly logger: Logger;
+  private readonly programs = new Map<string, Program>();
+  /** By `namespace/name`, newest version first. */
+  private readonly versions = new Map<string, Listing[]>();
+
+  constructor(store: DefinitionStore, logger: Logger) {
+    this.store = store;
+    this.logger = logger;
+  }
+
+  byDigest(digest: string): Program | undefined {
+    return this.programs.get(digest);
+  }
+
+  find(namespace: string, name: string, version?: string): Program | undefined {
+    return this.listing(namespace, name, version)?.program;
+  }
+
+  listing(namespace: string, name: string, version?: string): Listing | undefined {
+    const listings = this.versions.get(`${namespace}/${name}`);
+    return version === undefined
+      ? listings?.[0]
+      : listings?.find(({ program }) => program.workflow.version === version);
+  }
+
+  listings(): Listing[] {
+    return [...this.versions].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, listings]) => listings);
+  }
+
+  /** The replaced ones too, since instances may still run them. */
+  all(): Iterable<Program> {
+    return this.programs.values();
+  }
+
+  newest(): Program[] {
+    return [...this.versions.values()].flatMap((listings) => listings[0]?.program ?? []);
+  }
+
+  async add(program: Program, definition: StoredDefinition): Promise<void> {
+    await this.store.append(program.digest, JSON.stringify(definition));
+    if (!this.programs.has(program.digest)) this.programs.set(program.digest, program);
+    await this.sync();
+  }
+
+  /** A definition that cannot be read is left out, and stops no other. */
+  private take(text: string): void {
+    try {
+      const { digest, source, deployedAt, replaces } = storedDefinitionModel.parse(JSON.parse(text));
+      const program = this.programs.get(digest) ?? recompile(source, digest);
+      this.programs.set(digest, program);
+      this.list({ program, source, deployedAt }, replaces ?? false);
+      this.revision++;
+    } catch (error) {
+      const definition = text.slice(0, 120);
+      this.logger.error({ definition }, `a stored definition was set aside: ${messageOf(error)}`);
+    }
+  }
+
+  private list(listing: Listing, replaces: boolean): void {
+    const { namespace, name, version } = listing.program.workflow;
+    if (!replaces && this.listing(namespace, name, version)) return;
+    const others = this.versions
+      .get(`${namespace}/${name}`)
+      ?.filter(({ program }) => program.workflow.version !== version);
+    const listings = [listing, ...(others ?? [])];
+    listings.sort((a, b) => compareVersions(b.program.workflow.version, a.program.workflow.version));
+    this.versions.set(`${namespace}/${name}`, listings);
+  }
+}
+
+function recompile(source: DefinitionSource, digest: string): Program {
+  const { program, diagnostics } = compile(source, lenient);
+  if (!program) throw new Error(diagnostics.map(formatDiagnostic).join('\n'));
+  return program.digest === digest ? program : { ...program, digest };
+}

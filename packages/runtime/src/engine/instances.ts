@@ -1,0 +1,57 @@
+import { type InstanceView, instanceKey, isFinal } from '#kernel';
+import { pause } from '../patience.ts';
+import type { Envelope } from '../ports/bus.ts';
+import { Refusal } from '../refusal.ts';
+import type { Services } from '../services.ts';
+import type { Action } from './api.ts';
+import type { Partitions } from './partitions.ts';
+
+/** A long wait is asked for in stretches, so that it follows its partition from one worker to another. */
+const stretchMs = 5000;
+
+export function wish(waitMs: number): NonNullable<Envelope['view']> {
+  return waitMs > 0 ? { when: 'ended', withinMs: Math.min(waitMs, stretchMs) } : { when: 'now', withinMs: 0 };
+}
+
+export function unknownInstance(id: string): Refusal {
+  return new Refusal(
+    'not-found',
+    `there is no instance ${id}; it may have ended longer ago than the views keep instances`,
+  );
+}
+
+/** Waits until the instance ends, the deadline passes or the engine closes, and gives the latest view that it saw. */
+export async function follow(partitions: Partitions, known: InstanceView, deadline: number): Promise<InstanceView> {
+  let view = known;
+  while (!isFinal(view.status) && !partitions.closing) {
+    const left = deadline - performance.now();
+    if (left < 1) break;
+    const reply = await partitions.ask({ to: instanceKey(view.id), view: wish(left) }).catch(() => undefined);
+    if (reply?.view) view = reply.view;
+    else await pause(Math.min(left, 100));
+  }
+  return view;
+}
+
+/** The owner of the partition knows best. The views answer for what can change no more, and while there is no owner. */
+export async function readInstance({ backend }: Services, partitions: Partitions, id: string): Promise<InstanceView> {
+  const to = instanceKey(id);
+  const stored = partitions.holding(to) ? undefined : await backend.views.instance(id).catch(() => undefined);
+  if (stored?.status === 'completed' || stored?.status === 'cancelled') return stored;
+  const { view } = await partitions.ask({ to, view: wish(0) }).catch((error) => {
+    if (!stored) throw error;
+    return { view: stored };
+  });
+  if (!view) throw unknownInstance(id);
+  return view;
+}
+
+export async function control(partitions: Partitions, id: string, action: Action): Promise<InstanceView> {
+  const { verdict, view } = await partitions.ask({ to: instanceKey(id), command: { type: action }, view: wish(0) });
+  if (!view) throw unknownInstance(id);
+  if (verdict.type === 'refused') throw new Refusal('conflict', verdict.reason);
+  if (verdict.type === 'unknown' && !(action === 'cancel' && view.status === 'cancelled')) {
+    throw new Refusal('conflict', `instance ${id} is ${view.status}, and it is too late to ${action} it`);
+  }
+  return view;
+}

@@ -1,0 +1,96 @@
+import { type CloudEvent, isImplicit } from '#dsl';
+import type { JsonObject } from '#expressions';
+import { type JournalRecord, nameOf } from '#kernel';
+import type { Outlet } from '../ports/bus.ts';
+import type { Entry } from './commit.ts';
+
+type Notice = [type: string, data: JsonObject];
+
+/** The events of the given kind that follow from these entries. The same entries always give the same ids. */
+export function eventsOf(entries: readonly Entry[], kind: Outlet['carries']): CloudEvent[] {
+  const events: CloudEvent[] = [];
+  for (const entry of entries) {
+    if (entry.of === undefined) continue;
+    if (kind !== 'emitted') addLifecycle(events, entry, entry.of, kind === 'lifecycle');
+    else for (const record of entry.records) if (record.type === 'event.emitted') events.push(record.event);
+  }
+  return events;
+}
+
+function addLifecycle(events: CloudEvent[], entry: Entry, workflow: string, withTasks: boolean): void {
+  const id = nameOf(entry.key);
+  const time = new Date(entry.at).toISOString();
+  const source = `/millrace/${encodeURI(workflow)}`;
+  const slash = workflow.indexOf('/');
+  const name = `${workflow.slice(slash + 1)}-${id}.${workflow.slice(0, slash)}`;
+  entry.records.forEach((record, position) => {
+    const own = workflowNotice(record, name, time);
+    const notices = [...(own ? [own] : []), ...(withTasks ? taskNotices(record, name, time) : [])];
+    notices.forEach(([type, data], part) => {
+      events.push({
+        specversion: '1.0',
+        id: `${id}-${entry.seq + position}-${part}`,
+        source,
+        type: `io.serverlessworkflow.${type}.v1`,
+        subject: id,
+        time,
+        datacontenttype: 'application/json',
+        millracefrom: id,
+        partitionkey: id,
+        data,
+      });
+    });
+  });
+}
+
+/** An output is given where the record holds it whole: not one that the task left unchanged, or changed in part. */
+function outputOf({ output }: Extract<JournalRecord, { type: 'task.completed' | 'workflow.completed' }>): JsonObject {
+  return output && 'value' in output ? { output: output.value } : {};
+}
+
+function workflowNotice(record: JournalRecord, name: string, time: string): Notice | undefined {
+  switch (record.type) {
+    case 'workflow.started':
+      return ['workflow.started', { name, definition: record.workflow, startedAt: time }];
+    case 'workflow.suspended':
+      return ['workflow.suspended', { name, suspendedAt: time }];
+    case 'workflow.resumed':
+    case 'workflow.retried':
+      return ['workflow.resumed', { name, resumedAt: time }];
+    case 'workflow.cancelled':
+      return ['workflow.cancelled', { name, cancelledAt: time }];
+    case 'workflow.faulted':
+      return ['workflow.faulted', { name, faultedAt: time, error: record.error }];
+    case 'workflow.completed':
+      return ['workflow.completed', { name, completedAt: time, ...outputOf(record) }];
+    case 'listen.opened':
+      return ['workflow.correlation-started', { name, startedAt: time }];
+    case 'listen.closed':
+      return ['workflow.correlation-completed', { name, completedAt: time, correlationKeys: record.keys }];
+    default:
+      return undefined;
+  }
+}
+
+function taskNotices(record: JournalRecord, workflow: string, time: string): Notice[] {
+  const notice = (task: string, what: string, more?: JsonObject): Notice[] =>
+    isImplicit(task) ? [] : [[`task.${what}`, { workflow, task, [`${what}At`]: time, ...more }]];
+  switch (record.type) {
+    case 'task.started':
+      return [...notice(record.task, 'created'), ...notice(record.task, 'started')];
+    case 'task.completed':
+      return notice(record.task, 'completed', outputOf(record));
+    case 'task.faulted':
+      return notice(record.task, 'faulted', { error: record.error });
+    case 'task.cancelled':
+      return notice(record.task, 'cancelled');
+    case 'task.retried':
+      return notice(record.task, 'retried');
+    case 'workflow.suspended':
+      return record.tasks.flatMap((task) => notice(task, 'suspended'));
+    case 'workflow.resumed':
+      return record.tasks.flatMap((task) => notice(task, 'resumed'));
+    default:
+      return [];
+  }
+}

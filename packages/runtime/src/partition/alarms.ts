@@ -1,0 +1,77 @@
+import type { Message } from '#kernel';
+import type { Alarm } from '../ports/states.ts';
+import type { AlarmChange, AlarmSource, PartitionTimers } from '../ports/timers.ts';
+import type { Services } from '../services.ts';
+import type { Touched } from './batch.ts';
+import type { Memory } from './recovery.ts';
+
+interface Alarmed {
+  readonly partition: number;
+  readonly memory: Memory;
+  readonly services: Services;
+  readonly isOpen: boolean;
+  between<Result>(step: () => Result): Promise<Result>;
+  checkpoint(): void;
+  post(message: Message): void;
+}
+
+const alarmsPerPage = 1000;
+
+/** Sorts after every key, so that a page after it begins with the next due time. */
+const lastKey = '\uffff';
+
+export function wakeMessage({ key, due }: Alarm): Message {
+  return { to: key, command: { type: 'wake', due } };
+}
+
+/** Keeps the timer service in step with a partition's entities. */
+export class Alarms implements AlarmSource {
+  private readonly source: Alarmed;
+  private readonly timers: PartitionTimers;
+
+  constructor(source: Alarmed) {
+    this.source = source;
+    this.timers = source.services.backend.timers.open(source.partition, this);
+  }
+
+  /** An entity that is due already, such as one that yielded its turn, simply goes to the back of the queue. */
+  update(touched: Iterable<Touched>): void {
+    const now = this.source.services.clock.now();
+    const changes: AlarmChange[] = [];
+    for (const { entity, dueBefore: was } of touched) {
+      const { key } = entity;
+      const { due } = entity.standing;
+      const overdue = due !== undefined && due <= now;
+      if (overdue && this.source.isOpen) this.source.post(wakeMessage({ key, due }));
+      if (due !== was) changes.push({ key, due: overdue ? undefined : due, was });
+    }
+    if (changes.length > 0) this.timers.update(changes);
+  }
+
+  async *alarms(from: number, to: number): AsyncGenerator<Alarm[]> {
+    let after: Alarm | undefined = { key: lastKey, due: from };
+    while (after) {
+      const page = await this.page(after, alarmsPerPage);
+      const due = page.filter((alarm) => alarm.due <= to);
+      if (due.length > 0) yield due;
+      after = due.length === alarmsPerPage ? due.at(-1) : undefined;
+    }
+  }
+
+  async earliest(): Promise<Alarm | undefined> {
+    return (await this.page({ key: lastKey, due: -1 }, 1))[0];
+  }
+
+  close(): void {
+    this.timers.close();
+  }
+
+  private page(after: Alarm, limit: number): Promise<Alarm[]> {
+    const { source } = this;
+    const read = (): Alarm[] => {
+      source.checkpoint();
+      return source.memory.entities.store.alarms(after, limit);
+    };
+    return source.between(read).catch(() => []);
+  }
+}

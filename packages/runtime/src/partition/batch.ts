@@ -1,0 +1,124 @@
+import { type Decision, type EntityKey, entityOf, type Message, partitionOf, type Verdict, type World } from '#kernel';
+import type { CommitHead, Entry } from '../journal/commit.ts';
+import { type Services, worldOf } from '../services.ts';
+import type { Tracked } from './entities.ts';
+import type { Memory } from './recovery.ts';
+
+/** An entity that has new records in the batch. */
+export interface Touched {
+  entity: Tracked;
+  readonly firstSeq: number;
+  /** Its alarm before the batch. */
+  readonly dueBefore: number | undefined;
+}
+
+const accepted: Verdict = { type: 'accepted' };
+
+const targetBytes = 384 * 1024;
+const targetDecisions = 2000;
+const targetMs = 40;
+
+/** The decisions that one commit will hold. It changes the partition's memory as it goes. */
+export class Batch {
+  readonly world: World;
+  readonly entries: Entry[] = [];
+  readonly texts: string[] = [];
+  readonly outbox: Message[] = [];
+  readonly setAside: NonNullable<CommitHead['setAside']> = [];
+  readonly touched = new Map<EntityKey, Touched>();
+  readonly calls: ({ key: EntityKey } & NonNullable<Decision<unknown>['calls']>)[] = [];
+  bytes = 0;
+
+  private readonly partition: number;
+  private readonly memory: Memory;
+  private readonly services: Services;
+  private readonly began = performance.now();
+  private readonly backlogBefore: number;
+  private decisions = 0;
+  private posted = 0;
+
+  constructor(partition: number, memory: Memory, services: Services) {
+    this.partition = partition;
+    this.memory = memory;
+    this.services = services;
+    this.world = worldOf(services);
+    this.backlogBefore = memory.backlog.length;
+  }
+
+  /** 1 when it is as large as a batch should be. */
+  get fullness(): number {
+    return Math.max(
+      this.bytes / targetBytes,
+      this.decisions / targetDecisions,
+      (performance.now() - this.began) / targetMs,
+    );
+  }
+
+  get needsCommit(): boolean {
+    const left = this.memory.backlog.length;
+    return this.texts.length + this.outbox.length + this.setAside.length + this.backlogBefore + left > 0;
+  }
+
+  /** If this throws, the entity's state may be half changed, and nothing else is. */
+  decide({ to: key, command }: Message, entity: Tracked): Verdict {
+    const { world } = this;
+    this.decisions++;
+    const { state, records, messages, events, calls, verdict } = entityOf(key).decide(
+      key,
+      entity.state,
+      command,
+      world,
+    );
+    if (records.length > 0) {
+      const of = state?.kind === 'instance' ? `${state.workflow.namespace}/${state.workflow.name}` : undefined;
+      const entry: Entry = { key, seq: entity.seq + 1, at: world.now, cause: command.type, of, records };
+      this.add(entry, JSON.stringify(entry), entity);
+      entity.state = state;
+    }
+    for (const message of messages) this.post(message);
+    for (const event of events ?? []) {
+      for (const message of this.services.route({ event, at: world.now }, world)) this.post(message);
+    }
+    if (calls && calls.wanted.length + calls.abandoned.length > 0) this.calls.push({ key, ...calls });
+    return verdict ?? accepted;
+  }
+
+  /** Brings the ledger up to date, and gives all of the commit but its entries. */
+  seal(): CommitHead {
+    const { ledger, backlog } = this.memory;
+    const oldest = backlog.peek();
+    ledger.sent += this.outbox.length;
+    ledger.backlog = oldest && { length: backlog.length, from: oldest.offset };
+    const deferred = backlog.last(this.posted).map(({ message }) => message);
+    return {
+      ledger,
+      outbox: unlessEmpty(this.outbox),
+      deferred: unlessEmpty(deferred),
+      setAside: unlessEmpty(this.setAside),
+    };
+  }
+
+  private add(entry: Entry, text: string, entity: Tracked): void {
+    this.entries.push(entry);
+    this.texts.push(text);
+    this.bytes += text.length;
+    if (entity.seq === 0) entity.since = this.memory.end;
+    entity.seq += entry.records.length;
+    if (this.touched.has(entry.key)) return;
+    this.touched.set(entry.key, { entity, firstSeq: entry.seq, dueBefore: entity.standing.due });
+    this.memory.entities.touch(entity);
+  }
+
+  /** A message within the partition is decided in this very batch if there is room, and then is never written. */
+  private post(message: Message): void {
+    if (partitionOf(message.to, this.services.backend.partitions) !== this.partition) this.outbox.push(message);
+    else {
+      this.memory.backlog.push({ message, offset: this.memory.end });
+      this.posted++;
+    }
+  }
+}
+
+function unlessEmpty<Item>(items: Item[]): Item[] | undefined {
+  return items.length > 0 ? items : undefined;
+}

@@ -1,0 +1,127 @@
+import { type EntityKey, entityOf, pack, type Standing } from '#kernel';
+import { type Folded, unpackState } from '../journal/fold.ts';
+import type { Checkpoint, StateStore, StoredEntity } from '../ports/states.ts';
+
+export interface Tracked extends Folded {
+  readonly key: EntityKey;
+  /** The offset from which the journal alone can rebuild it. */
+  since: number;
+  /** As of the last `settle`. */
+  standing: Standing;
+  /** Its size in the store, or 0 if it is not there. */
+  storedSize: number;
+}
+
+/** Of the unchanged entities that stay in memory. */
+const residentBytes = 8 * 1024 * 1024;
+
+/** Workers' clocks differ, so an entity is kept this long after it expires, in case another has used it meanwhile. */
+const expiryMarginMs = 5 * 60_000;
+
+export function hasExpired({ standing }: Tracked, now: number): boolean {
+  return standing.expires !== undefined && standing.expires <= now;
+}
+
+/**
+ * The entities of a partition: the store, behind a bounded cache. Changes reach the store only at a checkpoint, so an
+ * instance that ends within a second costs it nothing.
+ */
+export class Entities {
+  readonly store: StateStore;
+  private readonly changed = new Map<EntityKey, Tracked>();
+  /** Least recently saved or loaded first. */
+  private readonly resident = new Map<EntityKey, Tracked>();
+  private residentSize = 0;
+
+  constructor(store: StateStore) {
+    this.store = store;
+  }
+
+  get unsaved(): number {
+    return this.changed.size;
+  }
+
+  /** As the journal left it, expired or not. */
+  find(key: EntityKey): Tracked | undefined {
+    const known = this.changed.get(key) ?? this.resident.get(key);
+    if (known) return known;
+    const stored = this.store.load(key);
+    if (!stored) return undefined;
+    const { seq, since, due, expires, busy, packed } = stored;
+    const state = unpackState(JSON.parse(packed));
+    const entity: Tracked = { key, state, seq, since, standing: { due, expires, busy }, storedSize: packed.length };
+    this.keep(entity);
+    return entity;
+  }
+
+  /** The live entity, or a blank one that is tracked only once it is `touch`ed. */
+  at(key: EntityKey, now: number): Tracked {
+    const entity = this.find(key);
+    return entity && !hasExpired(entity, now) ? entity : blank(key, entity?.storedSize);
+  }
+
+  /** For an id that this process has just made, which the store need not be asked about. */
+  fresh(key: EntityKey): Tracked {
+    return this.changed.get(key) ?? blank(key);
+  }
+
+  touch(entity: Tracked): void {
+    this.evict(entity.key);
+    this.changed.set(entity.key, entity);
+  }
+
+  /** Works out the standing of a touched entity, once its records are applied. */
+  settle(entity: Tracked): void {
+    entity.standing = entity.state ? entityOf(entity.key).standing(entity.state) : { expires: 0 };
+    if (entity.standing.expires === 0 && entity.storedSize === 0) this.changed.delete(entity.key);
+  }
+
+  /** Drops what was changed since the last checkpoint. */
+  forget(key: EntityKey): void {
+    this.evict(key);
+    this.changed.delete(key);
+  }
+
+  save(checkpoint: Checkpoint, now: number): void {
+    const horizon = now - expiryMarginMs;
+    const saved: StoredEntity[] = [];
+    const removed: EntityKey[] = [];
+    const kept: [Tracked, number][] = [];
+    for (const entity of this.changed.values()) {
+      const { key, state, seq, since, standing } = entity;
+      if (!state || hasExpired(entity, Math.max(0, horizon))) removed.push(key);
+      else {
+        const packed = pack(state);
+        saved.push({ key, seq, since, packed, ...standing });
+        kept.push([entity, packed.length]);
+      }
+    }
+    this.store.save(checkpoint, saved, removed, horizon);
+    this.changed.clear();
+    for (const [entity, size] of kept) {
+      entity.storedSize = size;
+      this.keep(entity);
+    }
+  }
+
+  private keep(entity: Tracked): void {
+    this.resident.set(entity.key, entity);
+    this.residentSize += entity.storedSize;
+    if (this.residentSize <= residentBytes) return;
+    for (const key of this.resident.keys()) {
+      if (this.residentSize <= residentBytes * 0.9 || key === entity.key) break;
+      this.evict(key);
+    }
+  }
+
+  private evict(key: EntityKey): void {
+    const entity = this.resident.get(key);
+    if (!entity) return;
+    this.resident.delete(key);
+    this.residentSize -= entity.storedSize;
+  }
+}
+
+export function blank(key: EntityKey, storedSize = 0): Tracked {
+  return { key, state: undefined, seq: 0, since: 0, standing: {}, storedSize };
+}

@@ -1,0 +1,121 @@
+import { type EntityKey, type InstanceView, isFinal, nameOf, type Verdict } from '#kernel';
+import { within } from '../patience.ts';
+import type { Envelope, Reply } from '../ports/bus.ts';
+import { instanceView } from '../projection/projected.ts';
+import type { Projector } from '../projection/projector.ts';
+import { messageOf, Refusal } from '../refusal.ts';
+import type { Services } from '../services.ts';
+import type { Submission } from './deciding.ts';
+import type { Tracked } from './entities.ts';
+
+type Wish = NonNullable<Envelope['view']>;
+
+type Sender = NonNullable<Submission['sender']>;
+
+interface Watcher {
+  readonly when: Wish['when'];
+  readonly timer: NodeJS.Timeout;
+  readonly verdict: Verdict;
+  readonly sender: Sender;
+  readonly firstView: InstanceView;
+}
+
+export interface Repliable {
+  readonly services: Services;
+  readonly projector: Projector;
+  between<Result>(step: () => Result): Promise<Result>;
+  live(key: EntityKey): Tracked | undefined;
+  messagesSent(): Promise<void> | undefined;
+}
+
+function fulfils({ status }: InstanceView, when: Wish['when']): boolean {
+  if (when === 'ended') return isFinal(status);
+  return when !== 'stopped' || status !== 'running';
+}
+
+/** Answers senders once their commands are committed. It shows only committed state, so it runs between commits. */
+export class Replies {
+  private readonly source: Repliable;
+  private readonly watchers = new Map<EntityKey, Set<Watcher>>();
+
+  constructor(source: Repliable) {
+    this.source = source;
+  }
+
+  answer({ envelope, sender, verdict = { type: 'accepted' } }: Submission): void {
+    if (!sender) return;
+    const { to: key, view: wish } = envelope;
+    if (!wish) {
+      sender.resolve({ verdict });
+      return;
+    }
+    const view = this.current(key);
+    if (!view || wish.when === 'projected')
+      this.fromViews(key, view).then((found) => sender.resolve({ verdict, view: found }), sender.reject);
+    else if (fulfils(view, wish.when)) this.show(sender, { verdict, view });
+    else this.watch(key, wish, { verdict, sender, firstView: view });
+  }
+
+  /** Answers those who waited for what this entity has just done. */
+  changed(entity: Tracked): void {
+    const watchers = this.watchers.get(entity.key);
+    if (!watchers || (entity.standing.busy ?? false)) return;
+    const view = instanceView(entity);
+    for (const watcher of watchers) if (view && fulfils(view, watcher.when)) this.release(entity.key, watcher, view);
+  }
+
+  /** Their commands are committed, so they get the view that they began with, and may ask again elsewhere. */
+  close(): void {
+    for (const [key, watchers] of this.watchers)
+      for (const watcher of watchers) this.release(key, watcher, watcher.firstView);
+  }
+
+  private current(key: EntityKey): InstanceView | undefined {
+    const entity = this.source.live(key);
+    return entity ? instanceView(entity) : this.source.projector.recent(key);
+  }
+
+  /** An instance is not shown waiting before its subscription has been sent. */
+  private show(sender: Sender, reply: Reply): void {
+    const sent = reply.view?.status === 'waiting' ? this.source.messagesSent() : undefined;
+    if (sent) void sent.then(() => sender.resolve(reply));
+    else sender.resolve(reply);
+  }
+
+  private watch(key: EntityKey, { when, withinMs }: Wish, waiting: Omit<Watcher, 'when' | 'timer'>): void {
+    const giveUp = (): void => {
+      this.source
+        .between(() => this.release(key, watcher, this.current(key) ?? watcher.firstView))
+        .catch(() => undefined);
+    };
+    const watcher: Watcher = { ...waiting, when, timer: setTimeout(giveUp, Math.min(withinMs, 2 ** 31 - 1)) };
+    const watchers = this.watchers.get(key) ?? new Set();
+    this.watchers.set(key, watchers.add(watcher));
+  }
+
+  private release(key: EntityKey, watcher: Watcher, view: InstanceView): void {
+    const watchers = this.watchers.get(key);
+    if (!watchers?.delete(watcher)) return;
+    if (watchers.size === 0) this.watchers.delete(key);
+    clearTimeout(watcher.timer);
+    this.show(watcher.sender, { verdict: watcher.verdict, view });
+  }
+
+  /** An id is unknown only if views that are up to date do not have it. */
+  private async fromViews(key: EntityKey, live: InstanceView | undefined): Promise<InstanceView | undefined> {
+    const { services, projector } = this.source;
+    const { views } = services.backend;
+    try {
+      const stored = live ? undefined : await views.instance(nameOf(key));
+      if (stored && isFinal(stored.status) && stored.status !== 'faulted') return stored;
+      const flushed = await within(
+        services.settings.requestTimeoutMs / 2,
+        projector.flush().then(() => true),
+      );
+      if (!flushed) throw new Error('they are being rebuilt from the journal');
+      return live ?? (await views.instance(nameOf(key)));
+    } catch (cause) {
+      throw new Refusal('unavailable', `the views cannot answer just now: ${messageOf(cause)}`, { cause });
+    }
+  }
+}

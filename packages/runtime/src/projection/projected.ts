@@ -1,0 +1,21 @@
+import { type InstanceView, isFinal, viewOf } from '#kernel';
+import type { Folded } from '../journal/fold.ts';
+import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
+import type { Settings } from '../settings.ts';
+
+export function instanceView({ state, seq }: Folded): InstanceView | undefined {
+  return state?.kind === 'instance' ? viewOf(state, seq) : undefined;
+}
+
+export function projected(
+  id: string,
+  instance: Folded | undefined,
+  marks: HistoryMark[],
+  settings: Settings,
+): ProjectedInstance {
+  const state = instance?.state;
+  if (!instance || state?.kind !== 'instance') return { id, marks };
+  const view = viewOf(state, instance.seq);
+  const expires = isFinal(view.status) ? (state.keepUntil ?? state.updatedAt + settings.retentionMs) : undefined;
+  return { id, view, expires, marks };
+}

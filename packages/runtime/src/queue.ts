@@ -1,0 +1,32 @@
+/** First in, first out, in constant time however long it grows. */
+export class Queue<Item> {
+  private items: Item[] = [];
+  private head = 0;
+
+  get length(): number {
+    return this.items.length - this.head;
+  }
+
+  push(item: Item): void {
+    this.items.push(item);
+  }
+
+  peek(): Item | undefined {
+    return this.items[this.head];
+  }
+
+  shift(): Item | undefined {
+    if (this.length === 0) return undefined;
+    const item = this.items[this.head++];
+    if (this.head * 2 >= this.items.length) {
+      this.items = this.items.slice(this.head);
+      this.head = 0;
+    }
+    return item;
+  }
+
+  /** The newest items, oldest first. */
+  last(count = this.length): Item[] {
+    return this.items.slice(this.items.length - Math.min(count, this.length));
+  }
+}
