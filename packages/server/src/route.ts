@@ -1,0 +1,48 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { z } from 'zod';
+import type { Engine } from '#runtime';
+import type { Caller } from './access.ts';
+import type { Closing } from './closing.ts';
+
+/** What every route works with. */
+export interface Services {
+  readonly engine: Engine;
+  readonly closing: Closing;
+}
+
+export interface Request<Params = unknown, Query = unknown> {
+  readonly params: Params;
+  readonly query: Query;
+  readonly headers: IncomingHttpHeaders;
+  readonly body: Buffer;
+  readonly caller: Caller;
+}
+
+export interface Answer {
+  readonly status: number;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** A stream is sent as it comes, and anything else as JSON. */
+  readonly body?: object;
+}
+
+/** A row of the API's table: enough to serve a route, and to describe it in OpenAPI. */
+export interface Route<Params extends z.ZodObject = z.ZodObject, Query extends z.ZodObject = z.ZodObject> {
+  readonly method: 'GET' | 'POST';
+  /** With parameters as `{name}`. */
+  readonly path: string;
+  readonly summary: string;
+  /** The kind of thing that the caller does. An `open` route needs no token. */
+  readonly access: 'open' | 'read' | 'deploy' | 'operate' | 'send';
+  readonly params: Params;
+  readonly query: Query;
+  /** The handler reads the body. A route that declares none is given an empty one. */
+  readonly body?: z.ZodType;
+  /** What each status of success means. */
+  readonly answers: Readonly<Record<number, string>>;
+  handle(request: Request<z.output<Params>, z.output<Query>>, services: Services): Promise<Answer>;
+}
+
+/** Types a handler's parameters from the route's own models. */
+export function route<Params extends z.ZodObject, Query extends z.ZodObject>(row: Route<Params, Query>): Route {
+  return row;
+}

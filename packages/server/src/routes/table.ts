@@ -1,0 +1,14 @@
+import type { Route } from '../route.ts';
+import { controlRoutes } from './control.ts';
+import { eventRoutes } from './events.ts';
+import { instanceRoutes } from './instances.ts';
+import { probeRoutes } from './probes.ts';
+import { workflowRoutes } from './workflows.ts';
+
+export const routes: readonly Route[] = [
+  ...workflowRoutes,
+  ...instanceRoutes,
+  ...controlRoutes,
+  ...eventRoutes,
+  ...probeRoutes,
+];

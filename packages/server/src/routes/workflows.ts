@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { Refusal } from '#runtime';
+import { textOf } from '../body.ts';
+import { none, text } from '../parameters.ts';
+import { type Route, route } from '../route.ts';
+
+export const workflowParams = z.object({ namespace: text, name: text });
+
+export const version = text.optional().describe('By default the newest');
+
+export const workflowRoutes: readonly Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/workflows',
+    summary: 'Deploy a definition',
+    access: 'deploy',
+    params: none,
+    query: z.strictObject({ profile: z.enum(['spec', 'sonataflow']).optional() }),
+    body: z.string().describe('A definition, in YAML or JSON'),
+    answers: { 201: 'It is deployed', 200: 'This very content was deployed already' },
+    async handle(request, { engine }) {
+      if (request.body.length === 0)
+        throw new Refusal('invalid', 'The body is empty. Send a definition in YAML or JSON');
+      const { workflow, created, warnings } = await engine.deploy({ text: textOf(request), ...request.query });
+      return { status: created ? 201 : 200, body: { ...workflow, warnings } };
+    },
+  }),
+
+  route({
+    method: 'GET',
+    path: '/v1/workflows',
+    summary: 'List every version of every workflow',
+    access: 'read',
+    params: none,
+    query: none,
+    answers: { 200: 'The workflows by name, then newest first' },
+    handle: async (_, { engine }) => ({ status: 200, body: { items: await engine.workflows(), next: null } }),
+  }),
+
+  route({
+    method: 'GET',
+    path: '/v1/workflows/{namespace}/{name}',
+    summary: 'Get a definition',
+    access: 'read',
+    params: workflowParams,
+    query: z.strictObject({ version }),
+    answers: { 200: 'The definition, its source, and the versions of its workflow' },
+    async handle({ params: { namespace, name }, query }, { engine }) {
+      const definition = await engine.definition(namespace, name, query.version);
+      const versions = (await engine.workflows())
+        .filter((workflow) => workflow.namespace === namespace && workflow.name === name)
+        .map((workflow) => workflow.version);
+      return { status: 200, body: { ...definition, versions } };
+    },
+  }),
+];
