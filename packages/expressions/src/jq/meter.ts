@@ -24,8 +24,10 @@ export function newMeter(scope: Scope): Meter {
   return { scope, work: 0, nextCheck: workPerCheck, nonFinite: false, readings: undefined };
 }
 
+const unlimited = newMeter(scopeOf({}, 0, { expressionMs: Infinity, expressionBytes: Infinity }));
+
 /** The running evaluation's meter. Evaluation is synchronous, so there is one; outside it nothing is limited. */
-export let meter = newMeter(scopeOf({}, 0, { expressionMs: Infinity, expressionBytes: Infinity }));
+export let meter = unlimited;
 
 /** Makes `next` the running meter, and gives the one to restore afterwards. */
 export function swapMeter(next: Meter): Meter {
@@ -58,6 +60,10 @@ export function remainingMs({ readings, scope }: Meter): number {
 }
 
 function check(): void {
+  if (meter === unlimited) {
+    meter.work = 0;
+    return;
+  }
   const { limits } = meter.scope;
   const now = performance.now();
   meter.nextCheck = meter.work + workPerCheck;

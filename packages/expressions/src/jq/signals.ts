@@ -9,6 +9,9 @@ export class Raised {
   }
 }
 
+/** To jq a `break` is an error too. Its value is its label's. */
+export class Break extends Raised {}
+
 export function raise(value: Json): never {
   throw new Raised(value);
 }

@@ -49,7 +49,10 @@ function brokenDown(seconds: Json): number[] {
 function secondsOf(fields: Json): number {
   if (!Array.isArray(fields) || fields.length < 6 || fields.length > 8) return handOver();
   const [year = 0, ...rest] = fields.map((field) => Math.floor(checkedSeconds(field)));
-  return year < 1970 ? handOver() : checkedSeconds(Date.UTC(year, ...rest.slice(0, 5)) / 1000);
+  const given = [year, ...rest.slice(0, 5)];
+  const seconds = Date.UTC(year, ...given.slice(1)) / 1000;
+  const normal = brokenDown(seconds);
+  return given.every((field, position) => field === normal[position]) ? seconds : handOver();
 }
 
 function format(time: Json, pattern: Json): string {

@@ -1,15 +1,12 @@
 import type { Json } from '../../json.ts';
 import { reserve } from '../meter.ts';
 import { handOver, raise } from '../signals.ts';
-import { describe, joinTexts, toJsonText, toText } from '../values/text.ts';
+import { describe, inPieces, joinTexts, toJsonText, toText } from '../values/text.ts';
 
 type Format = (value: Json) => string;
 
-/** Replaces characters, a piece at a time, so that a long text stays within the limits. */
-export function escaper(pattern: RegExp, replace: (character: string) => string): (text: string) => string {
-  const escapePiece = (piece: string): string => piece.replace(pattern, replace);
-  return (text) =>
-    text.length < 4096 ? escapePiece(text) : joinTexts(text.match(/.{1,4096}/gsu) ?? [], '', escapePiece);
+export function escaper(pattern: RegExp, replace: (found: string) => string): (text: string) => string {
+  return (text) => inPieces(text, (piece) => piece.replace(pattern, replace));
 }
 
 function escaperOf(table: Record<string, string>): (text: string) => string {

@@ -6,6 +6,7 @@ import { compare } from '../values/order.ts';
 import { describe } from '../values/text.ts';
 import type { Functions } from './kinds.ts';
 
+const longestNumber = 1000;
 const smallestNormal = 2 ** -1022;
 
 function isInfinite(value: Json): boolean {
@@ -39,6 +40,7 @@ function power(base: number, exponent: number): number {
 function toNumber(value: Json): number {
   if (typeof value === 'number') return value;
   if (typeof value === 'string') {
+    if (value.length > longestNumber) handOver();
     if (/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,4})?$/i.test(value)) return noteNumber(Number(value));
     if (/^[+-]?(?:s?nan|inf)|\de|\0/i.test(value)) handOver();
   }

@@ -1,5 +1,5 @@
 import { type Json, type JsonObject, setField } from '../../json.ts';
-import { type Code, collect, constant, type Env, singleCode, streamCode } from '../compiler/code.ts';
+import { type Code, collect, constant, type Env, type Single, singleCode, streamCode } from '../compiler/code.ts';
 import { handOver } from '../signals.ts';
 import { add } from '../values/arithmetic.ts';
 import { findMatches, type Match } from '../values/matching.ts';
@@ -8,24 +8,40 @@ import type { Filters } from './kinds.ts';
 /** Makes a builtin's outputs from the matches in a text. */
 type Use = (matches: Match[], text: string, env: Env) => Json[];
 
-const noFlags = constant(null);
+/** Evaluates a builtin's arguments to a regex and its flags. */
+type Query = (input: Json, env: Env) => [regex: Json, flags: Json];
 
-/** `everywhere` adds the `g` flag. Arguments with several outputs are rare enough to leave to jq-wasm. */
-function regexFilter(regex: Code, flags: Code | undefined, everywhere: boolean, use: Use, oneOutput = false): Code {
-  const sourceOf = regex.single ?? handOver();
-  const flagsOf = flags && (flags.single ?? handOver());
-  const outputs = (input: Json, env: Env): Json[] => {
-    const given = sourceOf(input, env);
-    // The one-argument forms of `test`, `match` and `capture` also take `[regex, flags]`.
-    const [source = null, options = null] = flagsOf
-      ? [given, flagsOf(input, env)]
-      : Array.isArray(given)
-        ? given
-        : [given];
-    if (typeof input !== 'string' || (options !== null && typeof options !== 'string')) return handOver();
-    return use(findMatches(input, source, everywhere ? add(options, 'g') : options), input, env);
+/** Arguments with several outputs are rare enough to leave to jq-wasm. */
+function singleOf(argument: Code): Single {
+  return argument.single ?? handOver();
+}
+
+/** The arguments of `test`, `match` and `capture`: flags first, or one argument that may be `[regex, flags]`. */
+function matchQuery(regex: Code, flags?: Code): Query {
+  const regexOf = singleOf(regex);
+  const flagsOf = flags && singleOf(flags);
+  return (input, env) => {
+    const options = flagsOf?.(input, env);
+    const given = regexOf(input, env);
+    return options === undefined && Array.isArray(given)
+      ? [given[0] ?? null, given[1] ?? null]
+      : [given, options ?? null];
   };
-  if (oneOutput) return singleCode((input, env) => outputs(input, env)[0] ?? null);
+}
+
+/** The arguments of the other builtins, most of which imply the flag `g`. */
+function scanQuery(regex: Code, flags = constant(null), implied = 'g'): Query {
+  const [regexOf, flagsOf] = [singleOf(regex), singleOf(flags)];
+  return (input, env) => {
+    const [source, options] = [regexOf(input, env), flagsOf(input, env) ?? ''];
+    return [source, typeof options === 'string' ? options + implied : handOver()];
+  };
+}
+
+function regexFilter(query: Query, use: Use, count: 'one' | 'any'): Code {
+  const outputs = (input: Json, env: Env): Json[] =>
+    typeof input === 'string' ? use(findMatches(input, ...query(input, env)), input, env) : handOver();
+  if (count === 'one') return singleCode((input, env) => outputs(input, env)[0] ?? null);
   return streamCode((input, env, emit) => {
     for (const output of outputs(input, env)) emit(output);
   });
@@ -68,15 +84,16 @@ function scanned(match: Match): Json {
 
 type Builder = (regex: Code, flags?: Code) => Code;
 
-const test: Builder = (regex, flags) => regexFilter(regex, flags, false, (matches) => [matches.length > 0], true);
-const match: Builder = (regex, flags) => regexFilter(regex, flags, false, (matches) => matches);
-const capture: Builder = (regex, flags) => regexFilter(regex, flags, false, (matches) => matches.map(namedCaptures));
-const scan: Builder = (regex, flags = noFlags) => regexFilter(regex, flags, true, (matches) => matches.map(scanned));
-const splits: Builder = (regex, flags = noFlags) => regexFilter(regex, flags, true, gaps);
+const test: Builder = (...args) => regexFilter(matchQuery(...args), (matches) => [matches.length > 0], 'one');
+const match: Builder = (...args) => regexFilter(matchQuery(...args), (matches) => matches, 'any');
+const capture: Builder = (...args) => regexFilter(matchQuery(...args), (matches) => matches.map(namedCaptures), 'any');
+const scan: Builder = (...args) => regexFilter(scanQuery(...args), (matches) => matches.map(scanned), 'any');
+const splits: Builder = (...args) => regexFilter(scanQuery(...args), gaps, 'any');
+const split: Builder = (...args) => regexFilter(scanQuery(...args), (matches, text) => [gaps(matches, text)], 'one');
 
-function replace(everywhere: boolean): (regex: Code, replacement: Code, flags?: Code) => Code {
-  return (regex, replacement, flags = noFlags) =>
-    regexFilter(regex, flags, everywhere, substitute(replacement), replacement.single !== undefined);
+function replace(implied: string): (regex: Code, replacement: Code, flags?: Code) => Code {
+  return (regex, replacement, flags) =>
+    regexFilter(scanQuery(regex, flags, implied), substitute(replacement), replacement.single ? 'one' : 'any');
 }
 
 export const regexFilters: Filters = {
@@ -90,9 +107,9 @@ export const regexFilters: Filters = {
   'scan/2': scan,
   'splits/1': splits,
   'splits/2': splits,
-  'split/2': (regex, flags) => regexFilter(regex, flags, true, (matches, text) => [gaps(matches, text)], true),
-  'sub/2': replace(false),
-  'sub/3': replace(false),
-  'gsub/2': replace(true),
-  'gsub/3': replace(true),
+  'split/2': split,
+  'sub/2': replace(''),
+  'sub/3': replace(''),
+  'gsub/2': replace('g'),
+  'gsub/3': replace('g'),
 };

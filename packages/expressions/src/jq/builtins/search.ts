@@ -5,7 +5,7 @@ import { conditional, empty, pipe } from '../compiler/flow.ts';
 import { iteration } from '../compiler/navigation.ts';
 import { bytesPerSlot, reserve, spend } from '../meter.ts';
 import { raise } from '../signals.ts';
-import { charactersOf, index } from '../values/access.ts';
+import { charactersOf, findText, index, itemsOf } from '../values/access.ts';
 import { refusePair } from '../values/arithmetic.ts';
 import { jsonEquals } from '../values/order.ts';
 import { typeName } from '../values/text.ts';
@@ -20,7 +20,7 @@ export function has(container: Json, key: Json): boolean {
 
 function includes(whole: Json, part: Json): boolean {
   spend(typeof whole === 'string' ? 1 + (whole.length >>> 6) : 1);
-  if (typeof whole === 'string' && typeof part === 'string') return whole.includes(part);
+  if (typeof whole === 'string' && typeof part === 'string') return findText(whole, part) >= 0;
   if (Array.isArray(whole) && Array.isArray(part)) {
     return part.every((wanted) => whole.some((item) => includes(item, wanted)));
   }
@@ -42,7 +42,7 @@ function indices(input: Json, wanted: Json): Json {
   if (typeof input !== 'string' || typeof wanted !== 'string') return index(input, wanted);
   const positions: number[] = [];
   let [previous, position] = [0, 0];
-  for (let found = wanted ? input.indexOf(wanted) : -1; found >= 0; found = input.indexOf(wanted, found + 1)) {
+  for (let found = wanted ? findText(input, wanted) : -1; found >= 0; found = findText(input, wanted, found + 1)) {
     position += charactersOf(input.slice(previous, found)).length;
     previous = found;
     reserve(positions.push(position) * bytesPerSlot, 1 + (wanted.length >>> 6));
@@ -64,6 +64,17 @@ function all(source: Code, condition: Code): Code {
   return isEmpty(pipe(source, conditional(condition, empty, identity)));
 }
 
+/** `any(f)` and `all(f)`: a plain loop where possible, since stopping a stream early costs a throw. */
+function anyItem(condition: Code): Code {
+  const { single } = condition;
+  if (!single) return any(iteration(false), condition);
+  return singleCode((input, env) => itemsOf(input).some((item) => isTruthy(single(item, env))));
+}
+
+function allItems(condition: Code): Code {
+  return pipe(anyItem(pipe(condition, not)), not);
+}
+
 export const searchFunctions: Functions = {
   'has/1': has,
   'in/1': (key, container) => has(container, key),
@@ -76,11 +87,11 @@ export const searchFunctions: Functions = {
 
 export const searchFilters: Filters = {
   'isempty/1': isEmpty,
-  'any/0': () => any(iteration(false), identity),
-  'any/1': (condition) => any(iteration(false), condition),
+  'any/0': () => anyItem(identity),
+  'any/1': anyItem,
   'any/2': any,
-  'all/0': () => all(iteration(false), identity),
-  'all/1': (condition) => all(iteration(false), condition),
+  'all/0': () => allItems(identity),
+  'all/1': allItems,
   'all/2': all,
   'IN/1': (source) => any(operation(source, identity, jsonEquals), identity),
   'IN/2': (source, candidates) => any(operation(source, candidates, jsonEquals), identity),

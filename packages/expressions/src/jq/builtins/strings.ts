@@ -1,5 +1,5 @@
 import type { Json } from '../../json.ts';
-import { bytesPerSlot, noteNumber, reserve } from '../meter.ts';
+import { bytesPerSlot, noteNumber, reserve, spend } from '../meter.ts';
 import { handOver, raise } from '../signals.ts';
 import { itemsOf } from '../values/access.ts';
 import { add, split } from '../values/arithmetic.ts';
@@ -38,7 +38,7 @@ function trimStart(text: string): string {
 
 function trimEnd(text: string): string {
   let end = text.length;
-  while (whitespace.test(text.charAt(end - 1))) end--;
+  for (; whitespace.test(text.charAt(end - 1)); end--) spend(1);
   return text.slice(0, end);
 }
 

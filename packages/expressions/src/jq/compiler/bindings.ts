@@ -1,6 +1,6 @@
 import type { Json } from '../../json.ts';
 import { spend } from '../meter.ts';
-import { HandOver, handOver, Raised, raise } from '../signals.ts';
+import { Break, HandOver, handOver, Raised } from '../signals.ts';
 import { type JqNodeOf, type JqPattern, patternVariables } from '../syntax/tree.ts';
 import { index } from '../values/access.ts';
 import type { Drafts } from '../values/drafts.ts';
@@ -8,6 +8,7 @@ import {
   ancestor,
   type Code,
   constant,
+  type Emit,
   type Env,
   eitherCode,
   identity,
@@ -88,8 +89,7 @@ function compileBinder(patterns: readonly JqPattern[], context: Context): Binder
         try {
           return body(bind(value, env));
         } catch (error) {
-          // In jq even the early stop of `first` or `limit` moves on to the next alternative.
-          if (!(error instanceof Raised)) throw typeof error === 'function' ? new HandOver() : error;
+          if (!(error instanceof Raised)) throw error;
         }
       }
       body(last(value, env));
@@ -122,10 +122,23 @@ export function compileBind(node: JqNodeOf<'bind'>, context: Context): Code {
   };
   return eitherCode(
     value && result && bind && ((input, env) => result(input, bind(value(input, env), env))),
-    (input, env, emit) =>
-      source.stream(input, env, (item) => within(item, env, (bound) => body.stream(input, bound, emit))),
+    (input, env, emit) => {
+      const deliver = bind ? emit : withoutRetry(emit);
+      source.stream(input, env, (item) => within(item, env, (bound) => body.stream(input, bound, deliver)));
+    },
     plain ? trace : handOver,
   );
+}
+
+/** In jq an error or an early stop in whatever consumes the outputs also moves on to the next `?//` alternative. */
+function withoutRetry(emit: Emit): Emit {
+  return (value) => {
+    try {
+      emit(value);
+    } catch (signal) {
+      throw signal instanceof Error ? signal : new HandOver();
+    }
+  };
 }
 
 /** Frames that remember where each of `source`'s outputs came from, if `source` is a path. */
@@ -138,6 +151,12 @@ function placedFrames(source: Code, input: Json, place: Place, env: Env): Env[] 
     if (error instanceof HandOver) return undefined;
     throw error;
   }
+}
+
+/** After the first start value, jq runs the source of a fold on null. That is left to jq-wasm. */
+function eachStart(initial: Code, input: Json, env: Env, visit: (start: Json) => void): void {
+  let starts = 0;
+  initial.stream(input, env, (start) => (starts++ === 0 ? visit(start) : handOver()));
 }
 
 export function compileFold(node: JqNodeOf<'reduce' | 'foreach'>, context: Context): Code {
@@ -171,34 +190,36 @@ export function compileFold(node: JqNodeOf<'reduce' | 'foreach'>, context: Conte
 
   if (node.kind === 'foreach') {
     const extract = node.extract ? compile(node.extract, inner) : identity;
-    return streamCode((input, env, emit) =>
-      initial.stream(input, env, (start) =>
-        fold(start, input, env, (state, bound) => extract.stream(state, bound, emit)),
-      ),
-    );
+    return streamCode((input, env, emit) => {
+      const deliver = bind ? emit : withoutRetry(emit);
+      eachStart(initial, input, env, (start) =>
+        fold(start, input, env, (state, bound) => extract.stream(state, bound, deliver)),
+      );
+    });
   }
   const { single } = initial;
   return eitherCode(single && ((input, env) => fold(single(input, env), input, env)), (input, env, emit) =>
-    initial.stream(input, env, (start) => emit(fold(start, input, env))),
+    eachStart(initial, input, env, (start) => emit(fold(start, input, env))),
   );
 }
 
-/** In jq a `break` is an error whose value names the label. */
 export function compileLabel(node: JqNodeOf<'label'>, context: Context): Code {
   const body = compile(node.body, withFrames(context, [`*${node.name}`]));
   return routingCode((run) => (input, place, env, emit) => {
-    const label = { __jq: 0 };
+    const label = {};
     try {
       run(body, input, place, withValue(env, label), emit);
     } catch (error) {
-      if (!(error instanceof Raised && error.value === label)) throw error;
+      if (!(error instanceof Break && error.value === label)) throw error;
     }
   });
 }
 
 export function compileBreak({ name }: JqNodeOf<'break'>, context: Context): Code {
   const distance = distanceTo(context, `*${name}`);
-  const leave = (env: Env): never => raise(ancestor(env, distance)?.value ?? null);
+  const leave = (env: Env): never => {
+    throw new Break(ancestor(env, distance)?.value ?? null);
+  };
   return streamCode(
     (_, env) => leave(env),
     (_, __, env) => leave(env),

@@ -1,6 +1,6 @@
 import { isTruthy, type Json } from '../../json.ts';
 import { spend } from '../meter.ts';
-import { Raised } from '../signals.ts';
+import { Break, handOver, Raised } from '../signals.ts';
 import { type Code, eitherCode, identity, routingCode, streamCode } from './code.ts';
 
 export const empty = streamCode(
@@ -96,6 +96,8 @@ export function attempt(body: Code, handler: Code): Code {
         });
       } catch (error) {
         if (downstream || !(error instanceof Raised)) throw error;
+        // A handler would see the number that jq gave the label.
+        if (error instanceof Break && handler !== empty) handOver();
         run(unplaced, error.value, place, env, emit);
       }
     },
@@ -106,7 +108,7 @@ export function attempt(body: Code, handler: Code): Code {
           return risky(input, env);
         } catch (error) {
           if (!(error instanceof Raised)) throw error;
-          return recover(error.value, env);
+          return error instanceof Break ? handOver() : recover(error.value, env);
         }
       }),
   );

@@ -1,6 +1,6 @@
 import { getField, isObject, type Json, type JsonObject } from '../../json.ts';
 import { bytesPerSlot, reserve, spend } from '../meter.ts';
-import { raise } from '../signals.ts';
+import { handOver, raise } from '../signals.ts';
 import { jsonEquals } from './order.ts';
 import { describe, typeName } from './text.ts';
 
@@ -43,6 +43,11 @@ export function charactersOf(text: string): string | string[] {
   if (!/[\ud800-\udbff]/.test(text)) return text;
   reserve(text.length * bytesPerSlot);
   return [...text];
+}
+
+/** V8 cannot be interrupted in a search, which for a long needle can take quadratic time. jq-wasm can. */
+export function findText(text: string, needle: string, from = 0): number {
+  return needle.length > 64 && text.length * needle.length > 1e9 ? handOver() : text.indexOf(needle, from);
 }
 
 function runsOf(run: Json[], items: Json[]): number[] {

@@ -2,7 +2,7 @@ import { getField, isObject, type Json, type JsonObject, setField } from '../../
 import { bytesPerSlot, noteNumber, reserve, spend } from '../meter.ts';
 import { raise } from '../signals.ts';
 import type { JqArithmetic, JqComparison } from '../syntax/tree.ts';
-import { copyObject } from './access.ts';
+import { copyObject, findText } from './access.ts';
 import { compare, jsonEquals } from './order.ts';
 import { describe } from './text.ts';
 
@@ -80,7 +80,7 @@ export function split(text: string, separator: string): string[] {
   }
   const parts: string[] = [];
   for (let start = 0; start <= text.length; ) {
-    const found = text.indexOf(separator, start);
+    const found = findText(text, separator, start);
     const end = found < 0 ? text.length : found;
     reserve(parts.push(text.slice(start, end)) * bytesPerSlot, 1 + ((end - start) >>> 6));
     start = end + separator.length;

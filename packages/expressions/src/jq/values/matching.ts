@@ -1,6 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import type { Json, JsonObject } from '../../json.ts';
-import { meter, remainingMs, spend, timeLimit } from '../meter.ts';
+import { meter, remainingMs, reserve, spend, timeLimit } from '../meter.ts';
 import { handOver } from '../signals.ts';
 import { isAscii, type Pattern, translatePattern } from './pattern.ts';
 
@@ -17,8 +17,9 @@ const cacheSize = 256;
 const cache = new Map<string, Pattern>();
 
 /** The matches of a jq regex. Wrong argument types, rare flags and text beyond U+FFFF are left to jq-wasm. */
-export function findMatches(text: Json, source: Json, flags: Json): Match[] {
-  if (typeof text !== 'string' || typeof source !== 'string') return handOver();
+export function findMatches(text: string, source: Json, flags: Json): Match[] {
+  if (typeof source !== 'string') return handOver();
+  reserve(text.length, text.length >>> 4);
   const options = flags ?? '';
   if (typeof options !== 'string' || /[^gi]/.test(options) || /[\ud800-\udfff]/.test(text)) return handOver();
   const pattern = cachedPattern(source, options.includes('i'));

@@ -36,7 +36,9 @@ const nothing: Piece = { source: '', ways: 1, degree: 0, mayBeEmpty: true, captu
 
 /** Translates the syntax on which the two engines agree, and hands over the rest. */
 export function translatePattern(source: string, ignoreCase: boolean): Pattern {
-  if (source.length > longestPattern || (ignoreCase && !isAscii(source))) handOver();
+  if (source.length > longestPattern) handOver();
+  // Ignoring case, Oniguruma lets a class that holds `ß` match `ss`.
+  if (ignoreCase && (!isAscii(source) || /\[.*\\[wWSD]/s.test(source))) handOver();
   const tokens = [...(source.match(lexeme) ?? [])].reverse();
   const names: (string | null)[] = [];
 

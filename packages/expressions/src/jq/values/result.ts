@@ -3,8 +3,8 @@ import { bytesPerSlot, meter, nestingLimit, reserve } from '../meter.ts';
 import { finite } from './text.ts';
 
 const maxDepth = 1000;
-/** With less work than this, a result cannot be much larger or deeper than the values it was made from. */
-const harmlessWork = 24;
+/** With less work than this, a result is at most a few hundred times the size of the values it was made from. */
+const harmlessWork = 16;
 
 /**
  * Makes a result fit to leave the evaluator: its numbers finite, and its size and depth within the limits once it is

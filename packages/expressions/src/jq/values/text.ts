@@ -30,14 +30,30 @@ function numberText(value: number): string {
   return `${mantissa}e${exponent[0]}${exponent.slice(1).padStart(2, '0')}`;
 }
 
+const pieceLength = 4096;
+
+/** Converts a text a piece at a time, so that a long one stays within the limits. No surrogate pair is split. */
+export function inPieces(text: string, convert: (piece: string) => string): string {
+  if (text.length <= pieceLength) return convert(text);
+  const boundary = (offset: number): number => ((text.codePointAt(offset - 1) ?? 0) > 0xffff ? offset + 1 : offset);
+  const starts = Array.from({ length: Math.ceil(text.length / pieceLength) }, (_, piece) => piece * pieceLength);
+  return joinTexts(starts, '', (start) => convert(text.slice(boundary(start), boundary(start + pieceLength))));
+}
+
+function escaped(text: string): string {
+  return JSON.stringify(text.replace(/\p{Surrogate}/gu, '\ufffd'))
+    .slice(1, -1)
+    .replaceAll('\x7f', '\\u007f');
+}
+
 function quoted(text: string): string {
-  return JSON.stringify(text.replace(/\p{Surrogate}/gu, '\ufffd')).replaceAll('\x7f', '\\u007f');
+  return `"${inPieces(text, escaped)}"`;
 }
 
 /** Compact JSON, spelled as jq spells it. */
 export function toJsonText(value: Json): string {
   if (typeof value === 'number') return numberText(value);
-  if (typeof value === 'string') return joinTexts([value], '', quoted);
+  if (typeof value === 'string') return quoted(value);
   if (Array.isArray(value)) return `[${joinTexts(value, ',', toJsonText)}]`;
   if (!isObject(value)) return String(value);
   return `{${joinTexts(Object.entries(value), ',', ([key, field]) => `${quoted(key)}:${toJsonText(field)}`)}}`;

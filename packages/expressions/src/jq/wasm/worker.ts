@@ -9,7 +9,7 @@ export interface Request {
 
 export type Reply =
   | { readonly kind: 'ready' }
-  | { readonly kind: 'finished'; readonly stdout: string; readonly stderr: string; readonly grew: boolean }
+  | ({ readonly kind: 'finished'; readonly grew: boolean } & ReturnType<JqWasm.Jq['raw']>)
   | { readonly kind: 'exhausted' }
   | { readonly kind: 'crashed'; readonly message: string };
 
@@ -60,12 +60,12 @@ export async function serve({ port, replied }: Channel, load: () => typeof JqWas
     port.on('message', ({ program, input, bytes }: Request) => {
       allowance = bytes;
       try {
-        const { stdout, stderr } = jq.raw(input, program, ['-c']);
-        reply(stdout.length > bytes ? { kind: 'exhausted' } : { kind: 'finished', stdout, stderr, grew });
+        const result = jq.raw(input, program, ['-r']);
+        reply({ kind: 'finished', ...result, grew });
       } catch (error) {
-        reply(
-          grew && String(error).includes('Abort') ? { kind: 'exhausted' } : { kind: 'crashed', message: `${error}` },
-        );
+        // jq aborts without a reason when an allocation fails.
+        const message = String(error);
+        reply(message.includes('Aborted()') ? { kind: 'exhausted' } : { kind: 'crashed', message });
       }
     });
     reply({ kind: 'ready' });
