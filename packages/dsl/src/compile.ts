@@ -1,18 +1,30 @@
 import { DocumentError } from './diagnostic.ts';
+import { digestOf } from './digest.ts';
 import { Place } from './document/place.ts';
 import { Report } from './document/report.ts';
 import { asWritten } from './document/tree.ts';
 import { normalizeText, readTree } from './document/yaml.ts';
 import type { Program } from './program/program.ts';
-import { type Compilation, type CompileOptions, type DefinitionSource, defaultDocumentLimits } from './source.ts';
+import { Resources } from './resources.ts';
+import {
+  type Compilation,
+  type CompileOptions,
+  type DefinitionSource,
+  defaultDocumentLimits,
+  type LanguageOptions,
+} from './source.ts';
 import { compileWorkflow } from './v1/workflow.ts';
 
 /** Reads, checks and compiles a definition. Whatever is wrong with it comes back as diagnostics, all at once. */
-export function compile({ text, file }: DefinitionSource, options: CompileOptions = {}): Compilation {
+export function compile(source: DefinitionSource, options: CompileOptions = {}): Compilation {
+  return compileWith(source, { ...options, resources: new Resources(source.resources) });
+}
+
+export function compileWith({ text, file }: DefinitionSource, options: LanguageOptions): Compilation {
   const report = new Report(normalizeText(text), file);
   try {
     const definition = new Place(report, readTree(report, options.limits ?? defaultDocumentLimits));
-    const program = compileLanguage(definition, options);
+    const program = withResources(compileLanguage(definition, options), options.resources);
     return report.failed ? { diagnostics: report.diagnostics } : { program, diagnostics: report.diagnostics };
   } catch (error) {
     if (error instanceof DocumentError) return { diagnostics: error.diagnostics };
@@ -20,7 +32,13 @@ export function compile({ text, file }: DefinitionSource, options: CompileOption
   }
 }
 
-function compileLanguage(definition: Place, options: CompileOptions): Program | undefined {
+/** The documents that a definition refers to are part of its content. */
+function withResources(program: Program | undefined, { used }: Resources): Program | undefined {
+  if (!program || Object.keys(used).length === 0) return program;
+  return { ...program, digest: digestOf([program.digest, used]) };
+}
+
+function compileLanguage(definition: Place, options: LanguageOptions): Program | undefined {
   if (!definition.tree?.fields) {
     const suggestion = "A workflow is a mapping with the fields 'document' and 'do'.";
     return definition.error('structure', 'This is not a workflow definition', suggestion);

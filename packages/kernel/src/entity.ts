@@ -1,4 +1,5 @@
 import type { CloudEvent, Program } from '#dsl';
+import type { Json } from '#expressions';
 import type { Command, Message } from './commands.ts';
 import type { EntityKey } from './keys.ts';
 import type { JournalRecord } from './records.ts';
@@ -16,6 +17,7 @@ export interface World {
   readonly programs: Programs;
   readonly settings: KernelSettings;
   readonly version: string;
+  secret(name: string): Json | undefined;
   random(): number;
   newInstanceId(slot: string): string;
   /** Whether an instance that has taken this many steps in one decision must let its neighbours have a turn. */

@@ -15,5 +15,6 @@ export { isInstanceRecord, type JournalRecord, recordModel } from './records.ts'
 export { scheduleKey } from './schedule/schedule.ts';
 export * from './settings.ts';
 export { triggerMessage, triggerScope } from './trigger/starting.ts';
+export { mask, maskText, secretTexts } from './values/masking.ts';
 export { type Packed, pack, packedModel, unpack } from './values/packing.ts';
 export { measure } from './values/size.ts';

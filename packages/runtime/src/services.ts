@@ -21,6 +21,7 @@ export interface Services {
   readonly clock: Clock;
   readonly logger: Logger;
   readonly version: string;
+  readonly secret: World['secret'];
   /** Those who follow the events of this process's partitions. */
   readonly followers: Set<(event: CloudEvent) => void>;
 }
@@ -29,13 +30,14 @@ const sliceSteps = 2000;
 const sliceMs = 25;
 
 /** The outside as the kernel sees it at this moment. */
-export function worldOf({ catalog, clock, settings, version }: Services): World {
+export function worldOf({ catalog, clock, settings, version, secret }: Services): World {
   let sliceStart = 0;
   return {
     now: clock.now(),
     programs: catalog,
     settings,
     version,
+    secret,
     random: Math.random,
     newInstanceId,
     sliceEnded(steps) {

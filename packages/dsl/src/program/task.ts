@@ -52,6 +52,8 @@ export interface TaskBase {
   readonly export?: Transformation;
   readonly timeout?: Duration;
   readonly then?: Flow;
+  /** Variables through which it, and the tasks inside it, see its input and its current data. They cost no storage. */
+  readonly shares?: { readonly input?: string; readonly data?: string };
 }
 
 /** Runs tasks in turn, each on the output of the one before. */
@@ -157,6 +159,20 @@ export interface ListenTask extends TaskBase {
   readonly foreach?: Iteration;
 }
 
+/** Takes messages from a broker one at a time, and outputs a list of what the body makes of them. */
+export interface ConsumeTask extends TaskBase {
+  readonly kind: 'consume';
+  /** From `{cursor}`, null at first, to `{cursor, message?}`. The cursor is how a subscription survives a restart. */
+  readonly receive: Task;
+  /** Tested on a message. */
+  readonly accepts: Condition;
+  readonly foreach: Iteration;
+  /** Tested on the outputs so far, before each message is asked for. */
+  goesOn(outputs: Json[], scope: Scope): boolean;
+  /** How long to consume for at most. */
+  readonly duration?: Duration;
+}
+
 /** Asks a connector for an effect. The arguments are computed when the call is made, and are not journalled. */
 export interface CallTask extends TaskBase {
   readonly kind: 'call';
@@ -195,6 +211,7 @@ export type Task =
   | WaitTask
   | EmitTask
   | ListenTask
+  | ConsumeTask
   | CallTask
   | InvokeTask
   | SubflowTask;

@@ -2,6 +2,7 @@ import type { Problem, WorkflowReference } from '#dsl';
 import type { Json } from '#expressions';
 import type { World } from '../entity.ts';
 import { programOf } from '../programs.ts';
+import { maskText, secretTexts } from '../values/masking.ts';
 import { type Setting, taskOf } from './run.ts';
 import { scopeOf } from './scope.ts';
 import { type Frame, type InstanceState, parentOf } from './state.ts';
@@ -20,6 +21,8 @@ export interface CallRequest {
   readonly task: string;
   /** The names that an author knows this call by, outermost first: the tasks that call it, and its function. */
   readonly names: readonly string[];
+  /** The texts of the secrets that the arguments read. The connector masks them in its answer. */
+  readonly secrets?: readonly string[];
 }
 
 export type PreparedCall = { request: CallRequest } | { identity: string; error: Problem };
@@ -43,7 +46,13 @@ export function unansweredCalls(state: InstanceState): number[] {
 export function prepareCall(state: InstanceState, id: number, world: World): PreparedCall | undefined {
   const frame = state.frames[id];
   if (!frame || !isUnanswered(state, frame)) return undefined;
-  const setting: Setting = { state, program: programOf(world, state.digest), world };
+  const secrets: string[] = [];
+  const secret = (name: string): Json | undefined => {
+    const value = world.secret(name);
+    secrets.push(...secretTexts(value ?? null));
+    return value;
+  };
+  const setting: Setting = { state, program: programOf(world, state.digest), world: { ...world, secret } };
   const task = taskOf(setting, frame);
   if (task.kind !== 'call') return undefined;
 
@@ -64,9 +73,11 @@ export function prepareCall(state: InstanceState, id: number, world: World): Pre
       workflow: state.workflow,
       task: task.source.pointer,
       names,
+      secrets,
     };
     return { request };
   } catch (error) {
-    return { identity, error: problemOf(error, task) };
+    const problem = problemOf(error, task);
+    return { identity, error: { ...problem, detail: maskText(problem.detail ?? '', secrets) } };
   }
 }

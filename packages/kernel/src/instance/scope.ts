@@ -1,10 +1,10 @@
-import type { Task } from '#dsl';
+import { secretPrefix, type Task } from '#dsl';
 import { getField, type Json, type JsonObject, type Scope } from '#expressions';
-import type { Setting } from './run.ts';
+import { type Setting, taskOf } from './run.ts';
 import { type Frame, parentOf } from './state.ts';
 
 /** The part of a frame that formulas can see. A task that is about to start has this much already. */
-export type Place = Pick<Frame, 'parent' | 'raw' | 'input' | 'startedAt' | 'variables'>;
+export type Place = Pick<Frame, 'parent' | 'raw' | 'input' | 'startedAt' | 'variables'> & { data?: Json };
 
 export interface Extras {
   /** `$task.output`, and `$output` until there is a transformed one. */
@@ -23,20 +23,30 @@ export function scopeOf(setting: Setting, place: Place, task: Task, extras?: Ext
     variable: (name) => {
       const own = extras?.variables && getField(extras.variables, name);
       if (own !== undefined) return own;
-      const bound = boundVariable(setting, place, name);
+      const bound = boundVariable(setting, place, task, name);
       return bound === undefined ? runtimeArgument(setting, place, task, name, extras) : bound;
     },
   };
 }
 
-function boundVariable({ state, program }: Setting, place: Place, name: string): Json | undefined {
-  let frame = place.parent === undefined ? undefined : state.frames[place.parent];
-  let value = place.variables && getField(place.variables, name);
-  while (value === undefined && frame && program.tasks.get(frame.task)?.kind !== 'invoke') {
-    value = frame.variables && getField(frame.variables, name);
-    frame = parentOf(state, frame);
+function boundVariable(setting: Setting, place: Place, task: Task, name: string): Json | undefined {
+  let value = variableOf(place, task, name);
+  for (
+    let frame = parentOf(setting.state, place);
+    frame && value === undefined;
+    frame = parentOf(setting.state, frame)
+  ) {
+    const outer = taskOf(setting, frame);
+    if (outer.kind === 'invoke') break;
+    value = variableOf(frame, outer, name);
   }
   return value;
+}
+
+function variableOf(place: Place, { shares }: Task, name: string): Json | undefined {
+  if (name === shares?.input) return place.input;
+  if (name === shares?.data) return place.data === undefined ? place.input : place.data;
+  return place.variables && getField(place.variables, name);
 }
 
 function runtimeArgument(setting: Setting, place: Place, task: Task, name: string, extras?: Extras): Json | undefined {
@@ -62,7 +72,7 @@ function runtimeArgument(setting: Setting, place: Place, task: Task, name: strin
     case 'runtime':
       return { name: 'Millrace', version: world.version, metadata: {} };
     default:
-      return undefined;
+      return name.startsWith(secretPrefix) ? world.secret(name.slice(secretPrefix.length)) : undefined;
   }
 }
 

@@ -89,7 +89,7 @@ export function frameOf(state: InstanceState, id: number): Frame {
   return frame;
 }
 
-export function parentOf(state: InstanceState, frame: Frame): Frame | undefined {
+export function parentOf(state: InstanceState, frame: Pick<Frame, 'parent'>): Frame | undefined {
   return frame.parent === undefined ? undefined : state.frames[frame.parent];
 }
 

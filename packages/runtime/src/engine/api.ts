@@ -1,4 +1,4 @@
-import type { CloudEvent, DefinitionSource, Diagnostic, WorkflowReference } from '#dsl';
+import type { CloudEvent, DefinitionSource, Diagnostic, ResourceLoader, WorkflowReference } from '#dsl';
 import type { Json } from '#expressions';
 import type { InstanceRecord, InstanceState, InstanceView } from '#kernel';
 import type { Clock } from '../clock.ts';
@@ -22,6 +22,10 @@ export interface EngineOptions {
   readonly outlets?: readonly Outlet[];
   /** Whether the connector supplies a function of this name. */
   readonly hasFunction?: (name: string) => boolean;
+  /** Looks up a secret that a definition declares. */
+  readonly secret?: (name: string) => Json | undefined;
+  /** Fetches the documents that a definition refers to, unless `deploy` is given another way. */
+  readonly load?: ResourceLoader;
   /** When false, `every`, `cron` and `after` start nothing. */
   readonly schedules?: boolean;
 }
@@ -54,7 +58,7 @@ export type HistoryItem = { seq: number; at: string; cause: string } & InstanceR
 export interface Engine {
   readonly settings: Settings;
   /** With `replace`, other content under a used version takes that version over, for new instances. */
-  deploy(source: DefinitionSource, options?: { replace?: boolean }): Promise<Deployment>;
+  deploy(source: DefinitionSource, options?: { replace?: boolean; load?: ResourceLoader }): Promise<Deployment>;
   /** Every version of every workflow: by name, then newest first. */
   workflows(): Promise<Deployed[]>;
   /** Without a version, the newest. */

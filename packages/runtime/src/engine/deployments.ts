@@ -1,4 +1,11 @@
-import { type CompileOptions, compile, type DefinitionSource, formatDiagnostic, type Program } from '#dsl';
+import {
+  type CompileOptions,
+  type DefinitionSource,
+  formatDiagnostic,
+  type Program,
+  pin,
+  type ResourceLoader,
+} from '#dsl';
 import { scheduleKey } from '#kernel';
 import type { Listing } from '../catalog.ts';
 import { Refusal } from '../refusal.ts';
@@ -12,12 +19,11 @@ export function describeListing({ program, deployedAt }: Listing): Deployed {
 
 export async function deploy(
   services: Services,
-  source: DefinitionSource,
-  options: CompileOptions,
-  replace: boolean,
+  given: DefinitionSource,
+  { replace, load, ...options }: CompileOptions & { replace: boolean; load?: ResourceLoader },
 ): Promise<Deployment> {
   const { catalog, clock } = services;
-  const { program, diagnostics } = compile(source, options);
+  const { program, diagnostics, source } = await pin(given, load, options);
   if (!program) {
     const errors = diagnostics.filter(({ severity }) => severity === 'error');
     const reason = errors.some(({ code }) => code === 'limit') ? 'too-large' : 'invalid';

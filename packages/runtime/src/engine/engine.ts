@@ -46,13 +46,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
 
   return {
     settings,
-    async deploy(source, { replace = false } = {}) {
-      const deployment = await deploy(
-        services,
-        source,
-        { hasFunction: options.hasFunction, limits: settings.limits },
-        replace,
-      );
+    async deploy(source, { replace = false, load = options.load } = {}) {
+      const { hasFunction } = options;
+      const deployment = await deploy(services, source, { hasFunction, limits: settings.limits, replace, load });
       const newest = catalog.find(deployment.workflow.namespace, deployment.workflow.name);
       await arm(services, newest ? [newest] : []);
       return deployment;
@@ -117,8 +113,21 @@ function servicesOf(options: EngineOptions): Services {
   } = options;
   const catalog = new Catalog(backend.definitions, logger);
   const outlets = [...backend.outlets, ...(options.outlets ?? [])];
+  const secret = options.secret ?? (() => undefined);
   const route = createRouter(catalog, logger);
-  return { backend, connector, outlets, catalog, route, settings, clock, logger, version, followers: new Set() };
+  return {
+    backend,
+    connector,
+    outlets,
+    catalog,
+    route,
+    settings,
+    clock,
+    logger,
+    version,
+    secret,
+    followers: new Set(),
+  };
 }
 
 function hostOf(services: Services, partitions: Partitions): Host {

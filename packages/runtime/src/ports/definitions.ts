@@ -9,6 +9,7 @@ export const storedDefinitionModel = z.object({
   source: z.object({
     text: z.string(),
     file: z.string().optional(),
+    resources: z.record(z.string(), z.string()).optional(),
     profile: z.enum(['spec', 'sonataflow']).optional(),
   }),
 });

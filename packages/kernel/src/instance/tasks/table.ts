@@ -1,6 +1,7 @@
 import type { Task } from '#dsl';
 import type { Behaviour } from '../behaviour.ts';
 import { call } from './call.ts';
+import { consume } from './consume.ts';
 import { emit } from './emit.ts';
 import { fanOut } from './fan-out.ts';
 import { fork } from './fork.ts';
@@ -23,6 +24,7 @@ let table: Table | undefined;
 export function behaviourOf(task: Task): Behaviour {
   table ??= {
     call,
+    consume,
     emit,
     'fan-out': fanOut,
     fork,
