@@ -19,7 +19,7 @@ export async function startService(answer = (response, _request) => response.end
     server.closeAllConnections();
     server.close();
   });
-  return { url: `http://127.0.0.1:${server.address().port}`, requests };
+  return { url: `http://127.0.0.1:${server.address().port}`, requests, server };
 }
 
 /** Gives a function that makes calls through a new connector. */

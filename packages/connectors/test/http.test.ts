@@ -164,6 +164,20 @@ describe('connections', () => {
     expect(new Set(requests.map(({ socket }) => socket)).size).toBe(2);
   });
 
+  it('are opened again for a service that closes each one', async () => {
+    const { url } = await answering(200, { connection: 'close' }, 'ok');
+    const call = http({ connectionsPerHost: 2 });
+    expect(await Promise.all(Array.from({ length: 20 }, () => call(url)))).toEqual(Array(20).fill('ok'));
+  });
+
+  it('leave no queued call waiting when the service is down', async () => {
+    const { url, server } = await startService();
+    server.close();
+    const call = http({ connectionsPerHost: 2 });
+    const problems = await Promise.all(Array.from({ length: 20 }, () => problemOf(call(url))));
+    expect(new Set(problems.map(({ detail }) => detail))).toEqual(new Set([expect.stringContaining('ECONNREFUSED')]));
+  });
+
   it('close when a call is cancelled, and a cancelled call that was queued is never sent', async () => {
     const { url, requests } = await startService((response, { url }) => url === '/later' && response.end('ok'));
     const call = http({ connectionsPerHost: 1 });
