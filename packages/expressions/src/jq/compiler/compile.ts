@@ -5,11 +5,12 @@ import { handOver } from '../signals.ts';
 import type { JqNode, JqNodeOf, JqOperator } from '../syntax/tree.ts';
 import { negate, operations } from '../values/arithmetic.ts';
 import { addition, assign, update } from './assignment.ts';
-import { compileBind, compileBreak, compileFold, compileLabel, compileVariable } from './bindings.ts';
+import { compileBind, compileBreak, compileLabel, compileVariable } from './bindings.ts';
 import { applied, type Code, constant, identity, singleCode } from './code.ts';
 import { arrayOf, compileObject, compileTemplate, operation } from './construction.ts';
 import { type Context, withFrames } from './context.ts';
 import { alternative, attempt, conditional, empty, pipe, sequence } from './flow.ts';
+import { compileFold } from './folds.ts';
 import { compileCall, compileDefinition } from './functions.ts';
 import { descent, field, indexing, iteration } from './navigation.ts';
 
