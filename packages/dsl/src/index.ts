@@ -14,6 +14,7 @@ export * from './program/secrets.ts';
 export * from './program/task.ts';
 export type { ResourceLoader } from './resources.ts';
 export * from './source.ts';
+export { didYouMean } from './suggestion.ts';
 export type { HttpArguments } from './v1/calls/http.ts';
 export { workflowModel } from './v1/model/workflow.ts';
 export { compareVersions } from './version.ts';

@@ -1,2 +1,3 @@
 export { type EmbeddedOptions, openEmbedded, openEmbeddedStorage } from './backend.ts';
+export { lockFolder } from './lock.ts';
 export { openStateCache } from './states.ts';
