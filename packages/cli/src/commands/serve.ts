@@ -1,0 +1,67 @@
+import type { Command } from 'commander';
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { Refusal } from '#runtime';
+import { createServer } from '#server';
+import { declareSettings } from '../config/flags.ts';
+import { loadConfig } from '../config/load.ts';
+import type { Config } from '../config/model.ts';
+import { causeOf, type Exit, Failure } from '../failure.ts';
+import { loadDefinitions } from '../files/definitions.ts';
+import { findCandidates, isDefinition } from '../files/search.ts';
+import { watchDefinitions } from '../serve/deploying.ts';
+import { prepareStartUp } from '../serve/start-up.ts';
+import { startingEngine } from '../serve/starting-engine.ts';
+import { aborted, interruption } from '../terminal.ts';
+import { defaultDataFolder, engineSettings } from '../wiring.ts';
+
+const groups = ['server', 'storage', 'connection', 'worker', 'engine'] as const;
+
+export function declare(command: Command): void {
+  declareSettings(command.argument('[path...]', 'definitions to deploy: files and folders'), groups);
+}
+
+export async function execute(command: Command): Promise<Exit> {
+  const config: Config = {
+    data: defaultDataFolder,
+    sink: process.env.K_SINK || undefined,
+    ...(await loadConfig(command, groups)),
+  };
+  const { host = '127.0.0.1', port = 8080, tokens, allowAnonymous, workflows = [] } = config;
+  const settings = engineSettings(config);
+  const paths = command.args.length > 0 ? command.args : workflows;
+  const candidates = findCandidates(paths);
+  const files = candidates.filter(isDefinition).map(({ file }) => file);
+  const definitions = loadDefinitions(files, settings);
+  const logger = createLogger(config);
+  const announce = logger.child({}, { level: 'info' });
+  if (paths.length > 0 && files.length === 0) logger.warn({}, `There is no definition in ${paths.join(', ')}`);
+
+  const stop = interruption();
+  const startUp = prepareStartUp(config, definitions, logger);
+  const engine = startingEngine(startUp.opening, settings, startUp.hindrances);
+  const server = await createServer(engine, { logger, tokens, allowAnonymous });
+  const url = await server.listen(host, port).catch((error) => {
+    throw error instanceof Refusal
+      ? error
+      : new Failure('failed', `Cannot listen on ${host}:${port}: ${causeOf(error)}`);
+  });
+  if (config.kafka) announce.info({ url }, 'Joining the cluster');
+  startUp.begin();
+
+  const open = await Promise.race([startUp.opening, aborted(stop)]);
+  if (open) {
+    announce.info({ url }, `Millrace is ready at ${url}`);
+    if (config.watch) void watchDefinitions(open, paths, candidates, logger, stop);
+    await aborted(stop);
+  }
+  logger.info({}, 'Draining');
+  await engine.close(config.shutdownGrace);
+  await server.close();
+  logger.info({}, 'Stopped');
+  return 'done';
+}
+
+function createLogger({ logLevel = 'info' }: Config): Logger {
+  const formatters = { level: (level: string): object => ({ level }) };
+  return pino({ level: logLevel, timestamp: stdTimeFunctions.isoTime, formatters }, destination(2));
+}

@@ -1,0 +1,43 @@
+import { type Engine, Refusal, type Settings, within } from '#runtime';
+
+/** A request that comes just before the engine is ready waits this long for it. */
+const patienceMs = 3000;
+
+/** Stands in for an engine that is still opening, so that the port can open first and `/readyz` can say why. */
+export function startingEngine(opening: Promise<Engine>, settings: Settings, hindrances: () => string[]): Engine {
+  let open: Engine | undefined;
+  const settled = opening.then(
+    (engine) => {
+      open = engine;
+    },
+    () => undefined,
+  );
+
+  async function opened(): Promise<Engine> {
+    await within(patienceMs, settled);
+    if (!open) throw new Refusal('unavailable', hindrances().join('\n'));
+    return open;
+  }
+
+  const use = <Result>(work: (engine: Engine) => Promise<Result>): Promise<Result> =>
+    open ? work(open) : opened().then(work);
+
+  return {
+    settings,
+    hindrances: () => open?.hindrances() ?? hindrances(),
+    deploy: (...args) => use((engine) => engine.deploy(...args)),
+    workflows: () => use((engine) => engine.workflows()),
+    definition: (...args) => use((engine) => engine.definition(...args)),
+    start: (...args) => use((engine) => engine.start(...args)),
+    instance: (...args) => use((engine) => engine.instance(...args)),
+    instances: (...args) => use((engine) => engine.instances(...args)),
+    history: (...args) => use((engine) => engine.history(...args)),
+    stateAt: (...args) => use((engine) => engine.stateAt(...args)),
+    control: (...args) => use((engine) => engine.control(...args)),
+    send: (...args) => use((engine) => engine.send(...args)),
+    follow: (...args) => use((engine) => engine.follow(...args)),
+    settled: () => use((engine) => engine.settled()),
+    nextAlarm: () => use((engine) => engine.nextAlarm()),
+    close: async (graceMs) => open?.close(graceMs),
+  };
+}

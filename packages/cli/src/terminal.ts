@@ -1,0 +1,50 @@
+import { once } from 'node:events';
+
+/** Writes a line of the result, and waits while the reader lags. */
+export async function print(line: string): Promise<void> {
+  if (!process.stdout.write(`${line}\n`)) await once(process.stdout, 'drain');
+}
+
+/** Indented for a person, and on one line for a pipe. */
+export function printJson(value: unknown): Promise<void> {
+  return print(JSON.stringify(value, null, process.stdout.isTTY ? 2 : 0));
+}
+
+export function printTable(rows: readonly (readonly string[])[]): Promise<void> {
+  const cells = rows.map((row) => row.map(inert));
+  const widths: number[] = [];
+  for (const row of cells) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  const lines = cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  '));
+  return print(lines.map((line) => line.trimEnd()).join('\n'));
+}
+
+/** Writes progress, a warning or an error. */
+export function tell(message: string): void {
+  process.stderr.write(`${message.split('\n').map(inert).join('\n')}\n`);
+}
+
+/** Spells out control characters, so that workflow data cannot command the terminal. */
+function inert(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Aborts at the first SIGINT or SIGTERM. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = (): void => {
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    controller.abort();
+  };
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  return controller.signal;
+}
+
+export async function aborted(signal: AbortSignal): Promise<undefined> {
+  if (!signal.aborted) await once(signal, 'abort');
+}
