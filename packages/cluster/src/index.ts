@@ -1,0 +1,8 @@
+export { openCluster } from './backend.ts';
+export {
+  type ClusterConfig,
+  type ClusterOptions,
+  type ClusterStorageOptions,
+  clusterConfigModel,
+} from './options.ts';
+export { openClusterStorage } from './storage.ts';
