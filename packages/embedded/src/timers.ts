@@ -32,6 +32,8 @@ export class NearTimers implements PartitionTimers {
       if (due === undefined || due > this.horizon) this.near.delete(key);
       else this.add({ key, due });
     }
+    // The timeout is late: the process is busy, or the clock was put forward.
+    if (this.clock.now() > this.nextTick && !this.closed) this.tick();
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import type { CloudEvent, Program } from '#dsl';
 import type { Json } from '#expressions';
 import type { Command, Message } from './commands.ts';
+import type { EndedSpan } from './instance/trace.ts';
 import type { EntityKey } from './keys.ts';
 import type { JournalRecord } from './records.ts';
 import type { KernelSettings } from './settings.ts';
@@ -17,6 +18,8 @@ export interface World {
   readonly programs: Programs;
   readonly settings: KernelSettings;
   readonly version: string;
+  /** Whether anybody wants a decision's `spans`. */
+  readonly tracing?: boolean;
   secret(name: string): Json | undefined;
   random(): number;
   newInstanceId(slot: string): string;
@@ -39,6 +42,7 @@ export interface Decision<State, Record = JournalRecord> {
   verdict?: Verdict;
   /** Emitted, and so to be routed to the workflows that listen. */
   events?: CloudEvent[];
+  spans?: EndedSpan[];
   /** Calls to make once this is committed, and calls whose answer is no longer wanted. */
   calls?: { wanted: number[]; abandoned: number[] };
 }

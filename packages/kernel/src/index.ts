@@ -7,6 +7,7 @@ export { type CallRequest, type PreparedCall, prepareCall, unansweredCalls } fro
 export type { Outcome } from './instance/commands.ts';
 export type { InstanceRecord } from './instance/records.ts';
 export type { Frame, InstanceState } from './instance/state.ts';
+export { type EndedSpan, type TraceContext, traceContextOf } from './instance/trace.ts';
 export * from './instance/view.ts';
 export * from './keys.ts';
 export * from './mailbox/address.ts';

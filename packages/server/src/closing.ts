@@ -27,4 +27,17 @@ export class Closing {
       work.then(resolve, reject).then(forget);
     });
   }
+
+  /** Settles as `work` does. Once closing has begun it settles for what `work` has offered meanwhile, if anything. */
+  cutShortOnceOffered<T>(work: (offer: (interim: T) => void) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      let forget: (() => void) | undefined;
+      const offer = (interim: T): void => {
+        forget = this.onBegin(() => resolve(interim));
+      };
+      work(offer)
+        .then(resolve, reject)
+        .then(() => forget?.());
+    });
+  }
 }

@@ -18,6 +18,6 @@ it('ends streams and answers long polls when it closes', async () => {
   expect(await polls).toMatchObject([
     { status: 200, body: { id, status: 'waiting' } },
     { status: 202, body: { status: 'waiting' } },
-    { status: 503, body: { detail: expect.stringContaining('probably started') } },
+    { status: 202, body: { status: 'waiting' } },
   ]);
 });

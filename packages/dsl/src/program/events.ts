@@ -35,4 +35,6 @@ export interface EventSelection {
 export interface EventStrategy extends EventSelection {
   /** Goes on consuming until this holds for the outputs so far and the latest event, or until those events come. */
   readonly until?: { holds(outputs: Json[], latest: CloudEvent, scope: Scope): boolean } | EventSelection;
+  /** Its `until` can never hold. It then lists no outputs, which would only grow for as long as the instance lives. */
+  readonly endless?: boolean;
 }

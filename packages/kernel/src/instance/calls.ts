@@ -6,6 +6,7 @@ import { maskText, secretTexts } from '../values/masking.ts';
 import { type Setting, taskOf } from './run.ts';
 import { scopeOf } from './scope.ts';
 import { type Frame, type InstanceState, parentOf } from './state.ts';
+import { contextOf, type TraceContext } from './trace.ts';
 import { problemOf } from './transitions/fault.ts';
 
 /** An effect for a connector to carry out. */
@@ -15,6 +16,8 @@ export interface CallRequest {
   readonly protocol: string;
   readonly function?: string;
   readonly arguments: Json;
+  /** For the `traceparent` and `tracestate` headers. */
+  readonly trace?: TraceContext;
   readonly instanceId: string;
   readonly workflow: WorkflowReference;
   /** The JSON Pointer of the task. */
@@ -69,6 +72,7 @@ export function prepareCall(state: InstanceState, id: number, world: World): Pre
       protocol: task.protocol,
       function: task.function,
       arguments: task.arguments(frame.input, scopeOf(setting, frame, task, { past: frame.call })),
+      trace: contextOf(state, frame),
       instanceId: state.id,
       workflow: state.workflow,
       task: task.source.pointer,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { arrival, frameId, json, problem, time } from '../models.ts';
+import { traceContext } from './trace.ts';
 
 /** The task that started a subflow. `depth` counts the subflow's ancestors. */
 export const parentLink = z.object({ instance: z.string(), frame: frameId, depth: z.int(), awaits: z.boolean() });
@@ -12,6 +13,7 @@ const start = z.object({
   input: json,
   businessKey: z.string().optional(),
   parent: parentLink.optional(),
+  trace: traceContext.optional(),
   /** Events that arrived from this time on count as early for its waits. By default, when it is created. */
   triggeredAt: time.optional(),
   /** The identities of the events that started it. */

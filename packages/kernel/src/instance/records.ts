@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { arrival, cloudEvent, frameId, json, jsonObject, problem, time, workflowReference } from '../models.ts';
 import { change } from '../values/change.ts';
 import { heldCommand, parentLink } from './commands.ts';
+import { traceContext } from './trace.ts';
 
 const ofTask = { frame: frameId, task: z.string() };
 
@@ -31,6 +32,7 @@ const workflowRecords = [
     input: json,
     businessKey: z.string().optional(),
     parent: parentLink.optional(),
+    trace: traceContext.optional(),
     triggeredAt: time.optional(),
     consumed: z.object({ identities: z.array(z.string()), keepUntil: time }).optional(),
   }),
@@ -102,8 +104,8 @@ const stepRecords = [
     event: cloudEvent,
     filter: z.int(),
     bound: keys.optional(),
-    /** `listed` adds `output`, a change of the event, to the results. `queued` awaits the `foreach`. */
-    use: z.enum(['listed', 'queued', 'ending']),
+    /** `listed` adds `output`, a change of the event, to the results. `queued` awaits the `foreach`. `noted` does neither. */
+    use: z.enum(['listed', 'queued', 'noted']),
     output: change.optional(),
     keepUntil: time,
   }),

@@ -9,7 +9,8 @@ import { measure } from '../values/size.ts';
 import type { InstanceCommand } from './commands.ts';
 import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
-import type { Frame, InstanceState } from './state.ts';
+import { type Frame, frameOf, type InstanceState } from './state.ts';
+import { type EndedSpan, endedSpan } from './trace.ts';
 
 /** An instance with its program, and the outside as it is now: enough to evaluate a formula. */
 export interface Setting {
@@ -23,6 +24,7 @@ export interface Run extends Setting {
   readonly records: InstanceRecord[];
   readonly messages: Message[];
   readonly events: CloudEvent[];
+  readonly spans: EndedSpan[];
   readonly calls: { wanted: number[]; abandoned: number[] };
   /** Frames that can go on, oldest first, so that no branch starves another. */
   readonly agenda: number[];
@@ -39,6 +41,7 @@ export function newRun(state: InstanceState, program: Program, world: World): Ru
     records: [],
     messages: [],
     events: [],
+    spans: [],
     calls: { wanted: [], abandoned: [] },
     agenda: [],
   };
@@ -46,8 +49,17 @@ export function newRun(state: InstanceState, program: Program, world: World): Ru
 
 /** The only way in which a decision changes the state. */
 export function record(run: Run, entry: InstanceRecord): void {
+  if (run.world.tracing) noteSpan(run, entry);
   evolve(run.state, entry, run.world.now);
   run.records.push(entry);
+}
+
+function noteSpan(run: Run, entry: InstanceRecord): void {
+  if (entry.type !== 'task.completed' && entry.type !== 'task.faulted' && entry.type !== 'task.cancelled') return;
+  const outcome =
+    entry.type === 'task.completed' ? 'completed' : entry.type === 'task.faulted' ? 'faulted' : 'cancelled';
+  const span = endedSpan(run, frameOf(run.state, entry.frame), outcome, 'error' in entry ? entry.error : undefined);
+  if (span) run.spans.push(span);
 }
 
 export function tell(run: Run, instance: string, command: InstanceCommand): void {

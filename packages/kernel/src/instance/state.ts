@@ -4,6 +4,7 @@ import type { Progress } from '../events/matching.ts';
 import type { Arrival } from '../models.ts';
 import type { HeldCommand, ParentLink } from './commands.ts';
 import type { AwaitedEvent, TimerName } from './records.ts';
+import type { TraceContext } from './trace.ts';
 
 export type Listening = Progress & {
   awaited: AwaitedEvent[];
@@ -59,6 +60,7 @@ export type InstanceState = {
   digest: string;
   businessKey?: string;
   parent?: ParentLink;
+  trace?: TraceContext;
   phase: Phase;
   startedAt: number;
   triggeredAt: number;

@@ -4,6 +4,7 @@ import type { Admit, Message } from '../commands.ts';
 import type { World } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
 import { expectedKeys, extractKey, filtersOf, type Keys, passes } from '../events/matching.ts';
+import { traceContextOf } from '../instance/trace.ts';
 import { derivedKey, instanceKey, slotOf } from '../keys.ts';
 import type { Arrival } from '../models.ts';
 
@@ -24,9 +25,10 @@ export function startByEvents(
   consumed: string[],
   triggeredAt: number,
 ): Admit['messages'][number] {
+  const trace = traceContextOf(events.at(-1) ?? {});
   return {
     to: instanceKey(id),
-    command: { type: 'start', digest: program.digest, input: events, consumed, triggeredAt },
+    command: { type: 'start', digest: program.digest, input: events, consumed, triggeredAt, trace },
   };
 }
 

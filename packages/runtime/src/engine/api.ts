@@ -1,6 +1,6 @@
 import type { CloudEvent, DefinitionSource, Diagnostic, ResourceLoader, WorkflowReference } from '#dsl';
 import type { Json } from '#expressions';
-import type { InstanceRecord, InstanceState, InstanceView } from '#kernel';
+import type { InstanceRecord, InstanceState, InstanceView, TraceContext } from '#kernel';
 import type { Clock } from '../clock.ts';
 import type { Backend } from '../ports/backend.ts';
 import type { Outlet } from '../ports/bus.ts';
@@ -45,8 +45,12 @@ export interface StartOptions {
   readonly businessKey?: string;
   /** A second start of the workflow with this key gives the first one's instance. */
   readonly idempotencyKey?: string;
+  /** The trace that the instance joins. Without one it has its own. */
+  readonly trace?: TraceContext;
   /** Waits up to this long for the instance to end. */
   readonly waitMs?: number;
+  /** Called when the start is durable and the wait for its end begins, for a caller that may have to answer sooner. */
+  readonly onWaiting?: (view: InstanceView) => void;
 }
 
 export type Action = 'cancel' | 'suspend' | 'resume' | 'retry';

@@ -1,6 +1,6 @@
 import type { Program } from '#dsl';
 import type { Json } from '#expressions';
-import { type Admit, derivedKey, type InstanceView, instanceKey, measure, nameOf, slotOf } from '#kernel';
+import { type Admit, derivedKey, type InstanceView, instanceKey, isFinal, measure, nameOf, slotOf } from '#kernel';
 import { newInstanceId } from '../ids.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
@@ -23,7 +23,7 @@ export async function startInstance(
   partitions: Partitions,
   program: Program,
   input: Json,
-  { businessKey, idempotencyKey, waitMs = 0 }: StartOptions,
+  { businessKey, idempotencyKey, trace, waitMs = 0, onWaiting }: StartOptions,
 ): Promise<InstanceView> {
   checkLimits(services, 'the input', input);
   const deadline = performance.now() + waitMs;
@@ -34,7 +34,7 @@ export async function startInstance(
   const triggeredAt = services.clock.now();
   const start: Admit['messages'][number] = {
     to: instanceKey(id),
-    command: { type: 'start', digest: program.digest, input, businessKey, triggeredAt },
+    command: { type: 'start', digest: program.digest, input, businessKey, trace, triggeredAt },
   };
   const pending = (pendingId: string): InstanceView => {
     const time = new Date(triggeredAt).toISOString();
@@ -49,6 +49,10 @@ export async function startInstance(
       seq: 0,
     };
   };
+  const waitFor = (view: InstanceView): Promise<InstanceView> => {
+    if (waitMs > 0 && !isFinal(view.status)) onWaiting?.(view);
+    return follow(partitions, view, deadline);
+  };
   partitions.admit(start.to);
 
   if (receipt) {
@@ -56,14 +60,14 @@ export async function startInstance(
     const { verdict } = await partitions.ask({ to: receipt, command: { type: 'admit', keepForMs, messages: [start] } });
     const first = nameOf((verdict.type === 'repeated' && verdict.first[0]) || start.to);
     const { view } = await partitions.ask({ to: instanceKey(first), view: wish(0) }).catch(() => ({ view: undefined }));
-    return follow(partitions, view ?? pending(first), deadline);
+    return waitFor(view ?? pending(first));
   }
   const own = partitions.holding(start.to);
   if (!own) {
     await services.backend.bus.send([start]);
-    return follow(partitions, pending(id), deadline);
+    return waitFor(pending(id));
   }
-  const { verdict, view } = await own.submit({ ...start, view: wish(waitMs) });
+  const { verdict, view } = await own.submit({ ...start, view: wish(waitMs) }, undefined, onWaiting);
   if (verdict.type === 'refused') throw new Refusal('conflict', verdict.reason);
   return follow(partitions, view ?? pending(id), deadline);
 }

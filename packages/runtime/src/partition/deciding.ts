@@ -1,4 +1,4 @@
-import type { Command, Message, Verdict } from '#kernel';
+import type { Command, InstanceView, Message, Verdict } from '#kernel';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import type { Log } from '../ports/log.ts';
 import type { Queue } from '../queue.ts';
@@ -7,11 +7,18 @@ import type { Services } from '../services.ts';
 import { Batch } from './batch.ts';
 import { type Memory, restore } from './recovery.ts';
 
+export interface Sender {
+  resolve(reply: Reply): void;
+  reject(error: unknown): void;
+  /** Told when the command is committed but the reply must wait for a later view. */
+  waiting?: (view: InstanceView) => void;
+}
+
 export interface Submission {
   readonly envelope: Envelope;
   /** Its place on the bus, if it came by the bus. */
   readonly offset?: number;
-  readonly sender?: { resolve(reply: Reply): void; reject(error: unknown): void };
+  readonly sender?: Sender;
   /** Set once it is decided. */
   verdict?: Verdict;
 }

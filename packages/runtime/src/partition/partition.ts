@@ -13,7 +13,7 @@ import { type Services, worldOf } from '../services.ts';
 import { Alarms } from './alarms.ts';
 import type { Batch } from './batch.ts';
 import { Calls } from './calls.ts';
-import { decideBatch, type Submission } from './deciding.ts';
+import { decideBatch, type Sender, type Submission } from './deciding.ts';
 import { hasExpired, type Tracked } from './entities.ts';
 import { Outbox } from './outbox.ts';
 import { type Memory, recover } from './recovery.ts';
@@ -98,12 +98,12 @@ export class Partition implements OpenPartition {
     return this.queue.length + this.memory.backlog.length + this.calls.count;
   }
 
-  submit(envelope: Envelope, offset?: number): Promise<Reply> {
+  submit(envelope: Envelope, offset?: number, waiting?: Sender['waiting']): Promise<Reply> {
     if (!this.isOpen) return Promise.reject(this.refusal());
     if (offset !== undefined && offset < this.nextOffset)
       return Promise.resolve({ verdict: { type: 'repeated', first: [] } });
     if (offset !== undefined) this.nextOffset = offset + 1;
-    return new Promise((resolve, reject) => this.enqueue({ envelope, offset, sender: { resolve, reject } }));
+    return new Promise((resolve, reject) => this.enqueue({ envelope, offset, sender: { resolve, reject, waiting } }));
   }
 
   skip(offset: number): void {

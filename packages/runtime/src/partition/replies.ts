@@ -5,12 +5,10 @@ import { instanceView } from '../projection/projected.ts';
 import type { Projector } from '../projection/projector.ts';
 import { messageOf, Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
-import type { Submission } from './deciding.ts';
+import type { Sender, Submission } from './deciding.ts';
 import type { Tracked } from './entities.ts';
 
 type Wish = NonNullable<Envelope['view']>;
-
-type Sender = NonNullable<Submission['sender']>;
 
 interface Watcher {
   readonly when: Wish['when'];
@@ -91,6 +89,7 @@ export class Replies {
     const watcher: Watcher = { ...waiting, when, timer: setTimeout(giveUp, Math.min(withinMs, 2 ** 31 - 1)) };
     const watchers = this.watchers.get(key) ?? new Set();
     this.watchers.set(key, watchers.add(watcher));
+    watcher.sender.waiting?.(watcher.firstView);
   }
 
   private release(key: EntityKey, watcher: Watcher, view: InstanceView): void {

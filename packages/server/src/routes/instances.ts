@@ -1,23 +1,11 @@
-import { setTimeout as pause } from 'node:timers/promises';
 import { z } from 'zod';
-import { type InstanceView, instanceStatuses, isFinal } from '#kernel';
-import { Refusal } from '#runtime';
+import { type InstanceView, instanceStatuses, isFinal, traceContextOf } from '#kernel';
 import { dataOf } from '../body.ts';
 import { none, page, text, wait, wholeNumber } from '../parameters.ts';
 import { type Route, route } from '../route.ts';
 import { version, workflowParams } from './workflows.ts';
 
 export const instanceParams = z.object({ id: text });
-
-/** How much longer a start may wait for its instance once the server is closing. */
-const lastChanceMs = 500;
-
-/** The engine tells an instance's id only when the wait is over, so a start that has no key cannot be traced. */
-async function giveUpOnStart(): Promise<InstanceView> {
-  await pause(lastChanceMs, undefined, { ref: false });
-  const advice = 'To make a start safe to repeat, send an Idempotency-Key';
-  throw new Refusal('unavailable', `The server is closing, and the instance has probably started. ${advice}`);
-}
 
 export const instanceRoutes: readonly Route[] = [
   route({
@@ -34,10 +22,11 @@ export const instanceRoutes: readonly Route[] = [
       const { version, businessKey, wait } = request.query;
       const idempotencyKey = request.headers['idempotency-key']?.toString() || undefined;
       const input = dataOf(request, engine.settings.limits);
-      const start = (waitMs?: number): Promise<InstanceView> =>
-        engine.start(namespace, name, input, { version, businessKey, idempotencyKey, waitMs });
+      const trace = traceContextOf(request.headers);
+      const start = (onWaiting?: (view: InstanceView) => void): Promise<InstanceView> =>
+        engine.start(namespace, name, input, { version, businessKey, idempotencyKey, trace, waitMs: wait, onWaiting });
 
-      const view = await (wait ? closing.cutShort(start(wait), idempotencyKey ? start : giveUpOnStart) : start());
+      const view = await (wait ? closing.cutShortOnceOffered(start) : start());
       const { id, status } = view;
       if (wait !== undefined && isFinal(status)) return { status: 200, body: view };
       return { status: 202, headers: { location: `/v1/instances/${id}` }, body: { id, status } };

@@ -19,7 +19,11 @@ export function compileStrategy(place: Place, context: Context): EventStrategy {
   if (!until.exists) return selection;
   if (!place.at('any').exists)
     until.error('structure', "Only 'any' can have an 'until'", "Use 'any', or remove it.", 'key');
-  return { ...selection, until: compileUntil(until, context) };
+  return {
+    ...selection,
+    until: compileUntil(until, context),
+    endless: /^\s*(?:\$\{\s*false\s*\}|false)\s*$/.test(until.text ?? ''),
+  };
 }
 
 function compileUntil(place: Place, context: Context): EventStrategy['until'] {

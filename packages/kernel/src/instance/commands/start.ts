@@ -8,7 +8,7 @@ import { rememberUntil } from '../tasks/listen.ts';
 
 /** Creates the instance. Its root task is for the caller to start. */
 export function create(id: string, command: CommandOf<'start'>, world: World): Run {
-  const { digest, input, businessKey, parent, triggeredAt, consumed: identities } = command;
+  const { digest, input, businessKey, parent, trace, triggeredAt, consumed: identities } = command;
   const program = programOf(world, digest);
   const started: InstanceRecord = {
     type: 'workflow.started',
@@ -18,6 +18,7 @@ export function create(id: string, command: CommandOf<'start'>, world: World): R
     input,
     businessKey,
     parent,
+    trace,
     triggeredAt,
     consumed: identities && { identities, keepUntil: rememberUntil({ world }) },
   };

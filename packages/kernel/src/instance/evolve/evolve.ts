@@ -14,7 +14,7 @@ export function evolve(state: InstanceState | undefined, record: InstanceRecord,
 }
 
 function initialState(record: RecordOf<'workflow.started'>, at: number): InstanceState {
-  const { id, workflow, digest, businessKey, parent, input, consumed } = record;
+  const { id, workflow, digest, businessKey, parent, trace, input, consumed } = record;
   return {
     kind: 'instance',
     id,
@@ -22,6 +22,7 @@ function initialState(record: RecordOf<'workflow.started'>, at: number): Instanc
     digest,
     businessKey,
     parent,
+    trace,
     phase: 'running',
     startedAt: at,
     triggeredAt: record.triggeredAt ?? at,

@@ -2,6 +2,7 @@ import type { CloudEvent, EmitTask } from '#dsl';
 import type { Behaviour } from '../behaviour.ts';
 import { checkedSize, record } from '../run.ts';
 import { scopeOf } from '../scope.ts';
+import { contextOf } from '../trace.ts';
 import { complete } from '../transitions/complete.ts';
 
 export const emit: Behaviour<EmitTask> = {
@@ -11,6 +12,7 @@ export const emit: Behaviour<EmitTask> = {
       specversion: '1.0',
       id: `${state.id}.${frame.id}`,
       time: new Date(world.now).toISOString(),
+      ...contextOf(state, frame),
       ...task.event(frame.input, scopeOf(run, frame, task)),
       millracefrom: state.id,
     };

@@ -5,6 +5,7 @@ import type { Change } from '../../values/change.ts';
 import { difference } from '../../values/difference.ts';
 import type { Behaviour } from '../behaviour.ts';
 import { consumptionOf } from '../evolve/events.ts';
+import type { RecordOf } from '../records.ts';
 import { type Run, record, taskOf, tell } from '../run.ts';
 import { scopeOf } from '../scope.ts';
 import { type Frame, isOpen, type Listening } from '../state.ts';
@@ -23,13 +24,14 @@ function advance(run: Run, frame: Frame, task: ListenTask): void {
   const { listening, results = [] } = frame;
   if (!listening || frame.children.length > 0 || !isOpen(run.state, frame)) return;
 
-  const { until } = task.strategy;
+  const { until, endless } = task.strategy;
   const { latest, queue } = listening;
   const holds = until && 'holds' in until && latest && until.holds(results, latest, scopeOf(run, frame, task));
   const next = holds ? undefined : queue[0];
   if (next && task.foreach) {
     const { body, item, index } = task.foreach;
-    start(run, frame, body, task.read(next), { slot: results.length, each: { item, index, at: results.length } });
+    const at = frame.done;
+    start(run, frame, body, task.read(next), { slot: endless ? undefined : at, each: { item, index, at } });
   } else if (holds || isSatisfied(task.strategy, listening)) {
     record(run, { type: 'listen.closed', frame: frame.id, task: task.id, keys: resolvedKeys(listening) });
     complete(run, frame, task, results);
@@ -59,7 +61,7 @@ export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
     const expected = (filter: number): Keys => listening.awaited[filter]?.keys ?? {};
     const match = findMatch(task.strategy, listening, expected, event, frame.input, scopeOf(run, frame, task));
     if (!match) return;
-    const use = match.filter >= task.strategy.filters.length ? 'ending' : task.foreach ? 'queued' : 'listed';
+    const use = useOf(task, match.filter);
     const output = use === 'listed' ? readFrom(event, task) : undefined;
     record(run, {
       type: 'event.consumed',
@@ -77,6 +79,12 @@ export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
     }
     advance(run, frame, task);
   });
+}
+
+function useOf({ strategy, foreach }: ListenTask, filter: number): RecordOf<'event.consumed'>['use'] {
+  if (filter >= strategy.filters.length) return 'noted';
+  if (foreach) return 'queued';
+  return strategy.endless ? 'noted' : 'listed';
 }
 
 function readFrom(event: CloudEvent, task: ListenTask): Change | undefined {

@@ -4,6 +4,7 @@ import type { Behaviour } from '../behaviour.ts';
 import { checkedSize, pastLimit, type Run, record, tell } from '../run.ts';
 import { scopeOf } from '../scope.ts';
 import type { Frame } from '../state.ts';
+import { contextOf } from '../trace.ts';
 import { complete } from '../transitions/complete.ts';
 import { fault, raisedBy } from '../transitions/fault.ts';
 
@@ -24,7 +25,7 @@ function launch(run: Run, frame: Frame, task: SubflowTask): void {
   const instance = world.newInstanceId(slotOf(state.id));
   record(run, { type: 'subflow.started', frame: frame.id, task: task.id, instance });
   const parent = { instance: state.id, frame: frame.id, depth, awaits: task.await };
-  tell(run, instance, { type: 'start', digest: program.digest, input, parent });
+  tell(run, instance, { type: 'start', digest: program.digest, input, parent, trace: contextOf(state, frame) });
   if (!task.await) {
     complete(run, frame, task, frame.input);
     return;
