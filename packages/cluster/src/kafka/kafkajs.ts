@@ -15,7 +15,7 @@ export interface Encoder {
 export interface Decoder {
   readInt16(): number;
   readInt32(): number;
-  readInt64(): { toNumber(): number; toString(): string };
+  readInt64(): { toString(): string };
   readString(): string;
   readBytes(): Buffer | null;
   readArray<Item>(item: () => Item): Item[];

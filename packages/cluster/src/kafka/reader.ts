@@ -40,7 +40,7 @@ function decodeFetch(payload: Buffer, from: number): Fetched & { clientSideThrot
       for (let bound = 0; bound < 3; bound++) decoder.readInt64(); // Its end, its stable end and its start.
       const aborted = decoder.readArray(() => ({
         producerId: BigInt(decoder.readInt64().toString()),
-        firstOffset: decoder.readInt64().toNumber(),
+        firstOffset: Number(decoder.readInt64().toString()),
       }));
       decoder.readInt32(); // The replica that it suggests.
       return decodeBatches(decoder.readBytes() ?? Buffer.alloc(0), from, aborted);
