@@ -10,6 +10,10 @@ export function printJson(value: unknown): Promise<void> {
   return print(JSON.stringify(value, null, process.stdout.isTTY ? 2 : 0));
 }
 
+export function printText(text: string): Promise<void> {
+  return print(inertLines(text));
+}
+
 export function printTable(rows: readonly (readonly string[])[]): Promise<void> {
   const cells = rows.map((row) => row.map(inert));
   const widths: number[] = [];
@@ -22,7 +26,11 @@ export function printTable(rows: readonly (readonly string[])[]): Promise<void> 
 
 /** Writes progress, a warning or an error. */
 export function tell(message: string): void {
-  process.stderr.write(`${message.split('\n').map(inert).join('\n')}\n`);
+  process.stderr.write(`${inertLines(message)}\n`);
+}
+
+function inertLines(text: string): string {
+  return text.split('\n').map(inert).join('\n');
 }
 
 /** Spells out control characters, so that workflow data cannot command the terminal. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { didYouMean } from '#dsl';
-import { groups, unbuiltSettings } from './model.ts';
+import { settingsModel, unbuiltSettings } from './model.ts';
 
 /** Something wrong with a setting. */
 export interface Objection {
@@ -17,15 +17,17 @@ function phrase(issue: z.core.$ZodRawIssue): string {
   return issue.input === undefined ? 'is missing' : `must be ${kinds[issue.expected] ?? `a ${issue.expected}`}`;
 }
 
-const knownKeys = [...Object.values(groups), groups.engine.limits.unwrap().shape].flatMap(Object.keys);
+const settingKeys = Object.keys(settingsModel.shape);
+const limitKeys = Object.keys(settingsModel.shape.limits.unwrap().shape);
 
 function unknownKey(parent: readonly PropertyKey[], key: string): Objection {
   const path = [...parent, key];
-  if (parent.length === 0 && unbuiltSettings.has(key)) return { path, message: 'is not supported by Millrace yet' };
-  const misplaced = parent.length === 0 && knownKeys.includes(key);
-  const others = knownKeys.filter((known) => known !== key);
-  const suggestion = misplaced ? "Put it under 'limits'." : didYouMean(key, others);
-  return { path, message: `is not a setting. ${suggestion ?? 'Remove it.'}` };
+  const atTop = parent.length === 0;
+  if (atTop && unbuiltSettings.has(key)) return { path, message: 'is not supported by Millrace yet' };
+  if (atTop && limitKeys.includes(key)) return { path, message: "is not a setting here. Put it under 'limits'." };
+  const siblings = atTop ? settingKeys : parent[0] === 'limits' ? limitKeys : [];
+  const suggestion = siblings.includes(key) ? undefined : didYouMean(key, siblings);
+  return { path, message: `is not a setting here. ${suggestion ?? 'Remove it.'}` };
 }
 
 export function objectionsTo(settings: unknown, model: z.ZodType): Objection[] {

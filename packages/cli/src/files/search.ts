@@ -2,6 +2,7 @@ import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DocumentError, decodeText, parseData } from '#dsl';
 import { isObject } from '#expressions';
+import { Failure } from '../failure.ts';
 import { readBytes, unreadable } from './text.ts';
 
 export interface Candidate {
@@ -58,4 +59,11 @@ export function findDefinitions(paths: readonly string[]): string[] {
   return findCandidates(paths)
     .filter(isDefinition)
     .map(({ file }) => file);
+}
+
+/** For a command that would otherwise succeed by doing nothing. */
+export function requireDefinitions(paths: readonly string[]): string[] {
+  const files = findDefinitions(paths);
+  if (files.length > 0) return files;
+  throw new Failure('invalid', `There is no definition in ${paths.join(', ')}: looked for .yaml, .yml and .json files`);
 }

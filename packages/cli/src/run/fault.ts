@@ -13,20 +13,23 @@ export async function describeFault(
 ): Promise<string> {
   const { items: faulted } = await engine.instances({ status: 'faulted', limit: 1000 });
   const originOf = (instance: InstanceView): InstanceView => {
-    const subflow = faulted.find(
-      (each) =>
-        each.parent === instance.id && each.error?.instance === error.instance && each.error?.type === error.type,
-    );
+    const subflow = faulted.find((each) => each.parent === instance.id && isPassedOn(each.error, error));
     return subflow ? originOf(subflow) : instance;
   };
-  const name = workflowName(originOf(view).workflow);
+  const origin = originOf(view);
+  const name = workflowName(origin.workflow);
   const definition = definitions.find(({ program }) => workflowName(program.workflow) === name);
   if (!definition) return `${name}: the workflow faulted: ${describeProblem(error)}`;
 
   const { source, program } = definition;
-  const task = innermost(program.tasks.values(), error.instance ?? '') ?? program.root;
+  const task = innermost(program.tasks.values(), origin.error?.instance ?? '') ?? program.root;
   const subject = task === program.root ? 'the workflow' : `the task '${task.name}'`;
   return `${source.file}:${task.source.line}:${task.source.column}: ${subject} faulted: ${describeProblem(error)}`;
+}
+
+/** A parent raises its subflow's error again, with its own task as the `instance`. */
+function isPassedOn(inner: Problem | undefined, outer: Problem): boolean {
+  return inner?.type === outer.type && inner.status === outer.status && inner.detail === outer.detail;
 }
 
 function innermost(tasks: Iterable<Task>, pointer: string): Task | undefined {

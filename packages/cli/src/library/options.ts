@@ -1,0 +1,22 @@
+import type { z } from 'zod';
+import { Refusal } from '#runtime';
+import { describeObjection, objectionsTo } from '../config/check.ts';
+import { settingsModel } from '../config/model.ts';
+
+/** Without the settings that `listen`, `deploy` and the logger stand for. */
+export const libraryModel = settingsModel.omit({
+  workflows: true,
+  watch: true,
+  profile: true,
+  host: true,
+  port: true,
+  tokens: true,
+  allowAnonymous: true,
+  logLevel: true,
+});
+
+export function checkOptions<Model extends z.ZodType>(model: Model, options: unknown): z.output<Model> {
+  const objections = objectionsTo(options, model);
+  if (objections.length > 0) throw new Refusal('invalid', objections.map(describeObjection).join('\n'));
+  return model.parse(options);
+}
