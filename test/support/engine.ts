@@ -33,7 +33,24 @@ async function openBackend(kind, { directory, cluster, clock, logger }) {
   if (kind === 'embedded') return openEmbedded({ directory, clock });
   const { openCluster } = await import('#cluster');
   const states = (partition) => openStateCache(join(directory, `${partition}.db`));
-  return openCluster({ brokers: services.kafka, redis: services.redis, name: cluster, partitions: 3, states, logger });
+  const backend = await openCluster({
+    brokers: services.kafka,
+    redis: services.redis,
+    name: cluster,
+    partitions: 3,
+    states,
+    logger,
+  });
+  // BullMQ keeps the real time, so it is told each alarm less the lead of the skipping clock.
+  const real = (due) => due && due - Math.max(0, clock.now() - Date.now() - 1);
+  const open = (partition, source) => {
+    const timers = backend.timers.open(partition, source);
+    return {
+      close: () => timers.close(),
+      update: (changes) => timers.update(changes.map((change) => ({ ...change, due: real(change.due) }))),
+    };
+  };
+  return { ...backend, timers: { open } };
 }
 
 /**

@@ -1,31 +1,21 @@
 import { instanceKey, partitionOf } from '#kernel';
 import type { Storage } from '../ports/backend.ts';
-import type { HistoryMark } from '../ports/views.ts';
 import { decodeCommit, type Entry } from './commit.ts';
 import { type Folded, foldEntry } from './fold.ts';
 
 const marksPerRead = 500;
 
-/** The entries of an instance in the commits that these marks name. */
-export async function* markedEntries(
-  storage: Storage,
-  id: string,
-  marks: readonly HistoryMark[],
-): AsyncGenerator<Entry> {
-  const key = instanceKey(id);
-  const log = storage.log(partitionOf(key, storage.partitions));
-  for (const [, offset] of marks) {
-    for await (const logged of log.read(offset, offset + 1)) {
-      yield* decodeCommit(logged).entries.filter((entry) => entry.key === key);
-    }
-  }
-}
-
 /** An instance's entries as far as the views know them, from the commit that holds record `seq`. */
 export async function* entriesOf(storage: Storage, id: string, seq = 1): AsyncGenerator<Entry> {
+  const key = instanceKey(id);
+  const log = storage.log(partitionOf(key, storage.partitions));
   let marks = await storage.views.marks(id, seq, marksPerRead);
   for (let last = marks.at(-1); last; last = marks.at(-1)) {
-    yield* markedEntries(storage, id, marks);
+    for (const [, offset] of marks) {
+      for await (const logged of log.read(offset, offset + 1)) {
+        yield* decodeCommit(logged).entries.filter((entry) => entry.key === key);
+      }
+    }
     marks = (await storage.views.marks(id, last[0], marksPerRead)).slice(1);
   }
 }

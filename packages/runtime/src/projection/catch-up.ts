@@ -1,7 +1,6 @@
 import { type EntityKey, nameOf } from '#kernel';
 import { decodeCommit, type Entry } from '../journal/commit.ts';
 import { type Folded, foldEntry } from '../journal/fold.ts';
-import { entriesOf, markedEntries } from '../journal/history.ts';
 import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
 import type { Services } from '../services.ts';
 import { projected } from './projected.ts';
@@ -76,22 +75,33 @@ async function describe(
       ended ? [] : projected(nameOf(key), source.live(key), marks, settings),
     ),
   );
-  for (const [key, { marks, ended }] of progress) {
-    if (!ended) continue;
-    instances.push(projected(nameOf(key), followed.get(key) ?? (await refold(source, key, marks)), marks, settings));
+  const ended = [...progress].filter(([, { ended }]) => ended);
+  const refolded = await refold(source, new Map(ended.filter(([key]) => !followed.has(key))));
+  for (const [key, { marks }] of ended) {
+    instances.push(projected(nameOf(key), followed.get(key) ?? refolded.get(key), marks, settings));
     followed.delete(key);
   }
   return instances;
 }
 
-/** Undefined if the journal no longer holds all of the instance, or is damaged there. */
-async function refold({ services }: Projectable, key: EntityKey, marks: HistoryMark[]): Promise<Folded | undefined> {
+/**
+ * Folds instances from their first record, reading each commit once however many of them it holds. It leaves out one
+ * whose records the journal no longer has.
+ */
+async function refold(
+  { partition, services }: Projectable,
+  wanted: Map<EntityKey, Progress>,
+): Promise<Map<EntityKey, Folded>> {
   const { backend } = services;
-  const id = nameOf(key);
-  const followed = new Map<EntityKey, Folded>();
-  for await (const entry of entriesOf(backend, id)) follow(followed, entry);
-  for await (const entry of markedEntries(backend, id, marks)) {
-    if (entry.seq > (followed.get(key)?.seq ?? 0)) follow(followed, entry);
+  const marks = await Promise.all(
+    Array.from(wanted, async ([key, own]) => [...(await backend.views.marks(nameOf(key), 1, 2 ** 30)), ...own.marks]),
+  );
+  const offsets = new Set(marks.flat().map(([, offset]) => offset));
+  const folded = new Map<EntityKey, Folded>();
+  for (const offset of [...offsets].sort((a, b) => a - b)) {
+    for await (const logged of backend.log(partition).read(offset, offset + 1)) {
+      for (const entry of decodeCommit(logged).entries) if (wanted.has(entry.key)) follow(folded, entry);
+    }
   }
-  return followed.get(key);
+  return folded;
 }

@@ -1,19 +1,14 @@
 import { readFileSync } from 'node:fs';
-import { generateMessages } from '@cucumber/gherkin';
-import { IdGenerator, SourceMediaType } from '@cucumber/messages';
 import { expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { defaultDocumentLimits as limits } from '#dsl';
+import { scenariosOf as readScenarios } from '../../../../test/support/gherkin.ts';
 import { describeShared, sharedPath } from '../../../../test/support/shared.ts';
 import { readHttpEvents, readKafkaEvent, writeHttpEvent } from '../../src/events/index.ts';
 
 const textOf = (file) => readFileSync(sharedPath('conformance/cloudevents', file), 'utf8');
 
-function scenariosOf(file) {
-  const options = { includePickles: true, newId: IdGenerator.incrementing() };
-  const messages = generateMessages(textOf(file), file, SourceMediaType.TEXT_X_CUCUMBER_GHERKIN_PLAIN, options);
-  return messages.flatMap(({ pickle }) => pickle ?? []);
-}
+const scenariosOf = (file) => readScenarios(sharedPath('conformance/cloudevents', file));
 
 const pairsOf = ({ dataTable }) => dataTable.rows.slice(1).map(({ cells }) => cells.map(({ value }) => value));
 

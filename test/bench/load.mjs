@@ -1,0 +1,31 @@
+import { Pool } from 'undici';
+
+export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
+
+/** Each client sends its next request when the last is answered. Every answer is checked, in the warm-up too. */
+export async function closedLoop({ url, path, expected, clients, warmUpSeconds, seconds }) {
+  const pool = new Pool(url, { connections: clients });
+  const request = { method: 'POST', path, headers: { 'content-type': 'application/json' }, body: '{"n":0}' };
+  async function drive(duration) {
+    const latencies = [];
+    const began = performance.now();
+    const client = async () => {
+      for (let sent = began; sent < began + duration * 1000; sent = performance.now()) {
+        const answer = await (await pool.request(request)).body.json();
+        if ((answer.output ?? answer).n !== expected) throw new Error(`a wrong answer: ${JSON.stringify(answer)}`);
+        latencies.push(performance.now() - sent);
+      }
+    };
+    await Promise.all(Array.from({ length: clients }, client));
+    return {
+      perSecond: latencies.length / ((performance.now() - began) / 1000),
+      latencyMs: percentile(latencies, 0.5),
+    };
+  }
+  try {
+    await drive(warmUpSeconds);
+    return await drive(seconds);
+  } finally {
+    await pool.destroy();
+  }
+}
