@@ -7,6 +7,12 @@ interface Protocol {
 
 /** Each is loaded by its first call. */
 export const protocols = new Map<string, () => Promise<Protocol>>([
+  ['a2a', () => import('./a2a/connector.ts')],
+  ['asyncapi', () => import('./asyncapi/connector.ts')],
   ['function', () => import('./function/connector.ts')],
+  ['graphql', () => import('./graphql/connector.ts')],
+  ['grpc', () => import('./grpc/connector.ts')],
   ['http', () => import('./http/connector.ts')],
+  ['mcp', () => import('./mcp/connector.ts')],
+  ['odata', () => import('./odata/connector.ts')],
 ]);

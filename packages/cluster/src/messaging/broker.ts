@@ -1,5 +1,6 @@
 import type { SASLOptions } from 'kafkajs';
 import type { Broker, BrokerAccess } from '#connectors';
+import { ProblemError } from '#dsl';
 import { saslOptions } from '../credentials.ts';
 import { sizeOf } from '../kafka/batch-encoding.ts';
 import { KafkaClient } from '../kafka/client.ts';
@@ -13,6 +14,7 @@ import { KafkaSubscription } from './subscription.ts';
 /** A client that follows a cluster only to the brokers that the outbound policy allows. */
 class GuardedClient extends KafkaClient {
   readonly #access: BrokerAccess;
+  #refusal: unknown;
 
   constructor(access: BrokerAccess) {
     super([`${access.host}:${access.port}`], { tls: access.tls, sasl: saslOf(access) });
@@ -20,8 +22,14 @@ class GuardedClient extends KafkaClient {
   }
 
   override async metadata(topic: string): Promise<Metadata> {
+    if (this.#refusal instanceof ProblemError && this.#refusal.problem.status === 403) throw this.#refusal;
+    await this.#access.permit(this.#access);
     const metadata = await super.metadata(topic);
-    await Promise.all(metadata.brokers.map((broker) => this.#access.permit(broker)));
+    await Promise.all(metadata.brokers.map((broker) => this.#access.permit(broker))).catch((refusal: unknown) => {
+      // It would try the brokers that it has just heard of, should the first one fail.
+      this.#refusal = refusal;
+      throw refusal;
+    });
     return metadata;
   }
 }

@@ -1,7 +1,12 @@
 import { z } from 'zod';
+import type { JsonObject } from '#expressions';
+import { compileDocument, compileEndpoint, type Endpoint, type ExternalDocument } from '../endpoint.ts';
 import { endpoint, externalResource } from '../model/resources.ts';
 import { mappingOrExpression } from '../model/values.ts';
+import { objectOf, optional, toObject, toText } from './fields.ts';
 import type { Protocol } from './protocol.ts';
+
+export type A2aArguments = { method: string; agentCard?: ExternalDocument; server?: Endpoint; parameters?: JsonObject };
 
 export const a2a: Protocol = {
   title: 'A2A',
@@ -17,4 +22,16 @@ export const a2a: Protocol = {
     server: endpoint.optional(),
     parameters: mappingOrExpression.optional(),
   }),
+
+  compile(place, context) {
+    if (place.exists && !place.at('agentCard').exists && !place.at('server').exists) {
+      place.error('structure', 'This call names no agent', "Add 'agentCard' or 'server'.", 'key');
+    }
+    return objectOf({
+      method: optional(place.at('method'), context, toText('The method')),
+      agentCard: place.at('agentCard').ifPresent((card) => compileDocument(card, context)),
+      server: place.at('server').ifPresent((server) => compileEndpoint(server, context)),
+      parameters: optional(place.at('parameters'), context, toObject('The parameters')),
+    });
+  },
 };
