@@ -2,6 +2,7 @@ import type { Json } from '#expressions';
 import type { CallRequest } from '#kernel';
 import type { Cancellation, Connector } from '#runtime';
 import { failure } from './failure.ts';
+import { masked } from './masking.ts';
 import { playMocks } from './mocks.ts';
 import { type ConnectorOptions, withDefaults } from './options.ts';
 import { protocols } from './protocols.ts';
@@ -16,7 +17,7 @@ export function createConnector(options: ConnectorOptions): Connector {
     const protocol = await protocols.get(request.protocol)?.();
     if (!protocol) throw failure('configuration', `There is no connector for the protocol '${request.protocol}'`);
     if (closed) throw failure('runtime', 'The connector is closed');
-    const connector = opened.get(request.protocol) ?? protocol.open(withDefaults(options));
+    const connector = opened.get(request.protocol) ?? masked(protocol.open(withDefaults(options)));
     opened.set(request.protocol, connector);
     return connector.call(request, cancellation);
   }

@@ -1,6 +1,8 @@
 import type { DocumentLimits } from '#dsl';
 import type { Json } from '#expressions';
+import { type Logger, silentLogger } from '#runtime';
 import type { Mocks } from './mocks.ts';
+import type { OutboundPolicy } from './outbound.ts';
 import type { Rewrite } from './rewrite.ts';
 
 export interface FunctionContext {
@@ -16,7 +18,7 @@ export interface FunctionContext {
 /** A `call` target supplied by the program that embeds the engine. A `ProblemError` that it throws is raised as it is. */
 export type HostFunction = (input: Json, context: FunctionContext) => Json | undefined | Promise<Json | undefined>;
 
-export interface ConnectorOptions {
+export interface ConnectorOptions extends OutboundPolicy {
   readonly limits: DocumentLimits;
   readonly rewrites?: readonly Rewrite[];
   readonly functions?: Readonly<Record<string, HostFunction>>;
@@ -25,15 +27,28 @@ export interface ConnectorOptions {
   readonly callTimeoutMs?: number;
   /** 256 by default. Further calls to the host wait their turn. */
   readonly connectionsPerHost?: number;
+  /** Whether workflows may start processes on this machine. By default they may not. */
+  readonly allowRun?: boolean;
+  /** Takes the lines that workflows log. */
+  readonly logger?: Logger;
 }
 
 /** What a protocol is opened with. */
-export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks'>>;
+export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks' | keyof OutboundPolicy>> & OutboundPolicy;
 
 /** `setTimeout` fires at once when given more. */
-const longestTimeoutMs = 2 ** 31 - 1;
+export const longestTimeoutMs = 2 ** 31 - 1;
 
 export function withDefaults(options: ConnectorOptions): ProtocolOptions {
-  const { limits, rewrites = [], functions = {}, callTimeoutMs = 60_000, connectionsPerHost = 256 } = options;
-  return { limits, rewrites, functions, callTimeoutMs: Math.min(callTimeoutMs, longestTimeoutMs), connectionsPerHost };
+  return {
+    limits: options.limits,
+    rewrites: options.rewrites ?? [],
+    functions: options.functions ?? {},
+    callTimeoutMs: Math.min(options.callTimeoutMs ?? 60_000, longestTimeoutMs),
+    connectionsPerHost: options.connectionsPerHost ?? 256,
+    allowRun: options.allowRun ?? false,
+    allowHosts: options.allowHosts,
+    allowLinkLocal: options.allowLinkLocal,
+    logger: options.logger ?? silentLogger,
+  };
 }

@@ -6,8 +6,10 @@ export { parseJson } from './document/json.ts';
 export { parseDuration } from './duration.ts';
 export { InvalidValue } from './invalid-value.ts';
 export { pin } from './pin.ts';
+export { childrenOf } from './program/children.ts';
 export type * from './program/events.ts';
 export type * from './program/formula.ts';
+export * from './program/instance.ts';
 export * from './program/problem.ts';
 export type * from './program/program.ts';
 export * from './program/secrets.ts';
@@ -15,6 +17,22 @@ export * from './program/task.ts';
 export type { ResourceLoader } from './resources.ts';
 export * from './source.ts';
 export { didYouMean } from './suggestion.ts';
+export { pendingToken } from './v1/authorization.ts';
 export type { HttpArguments } from './v1/calls/http.ts';
+export type { Endpoint, ExternalDocument } from './v1/endpoint.ts';
 export { workflowModel } from './v1/model/workflow.ts';
+export {
+  type Authentication,
+  basicParameter,
+  type Certificate,
+  type OAuth,
+  type Password,
+  toAuthentication,
+} from './v1/policies.ts';
+export { type PinnedPolicy, resolveReference, splitPolicy } from './v1/references.ts';
 export { compareVersions } from './version.ts';
+export type { A2aArguments } from './v1/calls/a2a.ts';
+export type { AsyncApiArguments } from './v1/calls/asyncapi.ts';
+export type { GrpcArguments } from './v1/calls/grpc.ts';
+export type { McpArguments } from './v1/calls/mcp.ts';
+export type { ProtoFiles } from './v1/calls/proto.ts';

@@ -1,6 +1,10 @@
-import { Agent, type Dispatcher } from 'undici';
+import type { Readable } from 'node:stream';
+import { Agent, type Dispatcher, Pool } from 'undici';
+import { ProblemError } from '#dsl';
 import type { Cancellation } from '#runtime';
+import type { TlsIdentity } from '../authentication/certificate.ts';
 import { failure } from '../failure.ts';
+import { checkName, guardedLookup, type OutboundPolicy } from '../outbound.ts';
 
 export interface HttpRequest {
   readonly method: string;
@@ -9,11 +13,20 @@ export interface HttpRequest {
   /** Names are in lower case. */
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: Buffer;
+  readonly tls?: TlsIdentity;
 }
 
-export interface HttpResponse {
+export interface ResponseHead {
   readonly status: number;
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+}
+
+/** A response whose body is still arriving. */
+export interface HttpStream extends ResponseHead {
+  readonly body: Readable;
+}
+
+export interface HttpResponse extends ResponseHead {
   /** As it was sent, so perhaps compressed. */
   readonly body: Buffer;
   /** The body went on past the size limit, and the rest was not read. */
@@ -24,6 +37,8 @@ export interface ClientOptions {
   readonly timeoutMs: number;
   readonly responseBytes: number;
   readonly connectionsPerHost: number;
+  /** Without one, the client connects anywhere. */
+  readonly policy?: OutboundPolicy;
 }
 
 /** Names a request in a message. The query is left out, since it often holds a key. */
@@ -32,35 +47,88 @@ export function describe({ method, url }: HttpRequest): string {
 }
 
 const connectTimeoutMs = 10_000;
+const mostIdentities = 100;
+
+function portOf({ port, protocol }: URL): number {
+  return Number(port || (protocol === 'https:' ? 443 : 80));
+}
+
+function routeOf({ method, url, headers, body }: HttpRequest): Dispatcher.DispatchOptions {
+  return { origin: url.origin, path: url.pathname + url.search, method, headers, body };
+}
+
+function transportFailure(request: HttpRequest, error: Error): ProblemError {
+  if (error instanceof ProblemError) return error;
+  // A host with several addresses fails with an error for each, and no message of its own.
+  const cause: Error = error instanceof AggregateError ? (error.errors.at(-1) ?? error) : error;
+  const isLate = error.name === 'ConnectTimeoutError' || error.name === 'HeadersTimeoutError';
+  return failure(isLate ? 'timeout' : 'communication', `${describe(request)} failed: ${cause.message.trim()}`);
+}
 
 /** Pooled connections, bounded for each origin. */
 export class HttpClient {
   readonly #options: ClientOptions;
-  readonly #agent: Agent;
+  /** A connection that showed a certificate serves only the calls that hold it. */
+  readonly #agents = new Map<string | undefined, Agent>();
+  #closed = false;
 
   constructor(options: ClientOptions) {
     this.#options = options;
-    this.#agent = new Agent({
-      connections: options.connectionsPerHost,
-      connectTimeout: Math.min(options.timeoutMs, connectTimeoutMs),
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    });
   }
 
   /** Resolves to a response of any status. Rejects with a standard error if there is none. */
   send(request: HttpRequest, cancellation: Pick<Cancellation, 'onCancel'>): Promise<HttpResponse> {
     return new Promise((resolve, reject) => {
+      const agent = this.#agentFor(request);
       const exchange = new Exchange(request, this.#options, resolve, reject);
       cancellation.onCancel(() => exchange.abandon('was cancelled'));
-      if (exchange.settled) return;
-      const { method, url, headers, body } = request;
-      this.#agent.dispatch({ origin: url.origin, path: url.pathname + url.search, method, headers, body }, exchange);
+      if (!exchange.settled) agent.dispatch(routeOf(request), exchange);
     });
   }
 
-  close(): Promise<void> {
-    return this.#agent.destroy();
+  /** Like `send`, but the time limit ends with the headers, and the size of the body is the caller's to bound. */
+  async open(request: HttpRequest, signal: AbortSignal): Promise<HttpStream> {
+    try {
+      const options = { ...routeOf(request), signal, headersTimeout: this.#options.timeoutMs };
+      const { statusCode, headers, body } = await this.#agentFor(request).request(options);
+      // A reader still gets the error. This is for a body that is dropped unread.
+      body.on('error', () => undefined);
+      return { status: statusCode, headers, body };
+    } catch (error) {
+      throw error instanceof Error ? transportFailure(request, error) : error;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all(Array.from(this.#agents.values(), (agent) => agent.destroy()));
+  }
+
+  #agentFor({ url, tls }: HttpRequest): Agent {
+    if (this.#closed) throw failure('runtime', 'The connector is closed');
+    if (this.#options.policy) checkName(url.hostname, portOf(url), this.#options.policy);
+    const key = tls && JSON.stringify(tls);
+    const known = this.#agents.get(key);
+    if (known) return known;
+    const [oldest] = this.#agents;
+    if (oldest && this.#agents.size >= mostIdentities) {
+      this.#agents.delete(oldest[0]);
+      oldest[1].close(() => undefined);
+    }
+    const agent = new Agent({ factory: (origin) => this.#newPool(new URL(origin), tls) });
+    this.#agents.set(key, agent);
+    return agent;
+  }
+
+  #newPool(origin: URL, tls: TlsIdentity | undefined): Pool {
+    const { connectionsPerHost, timeoutMs, policy } = this.#options;
+    return new Pool(origin, {
+      connections: connectionsPerHost,
+      connectTimeout: Math.min(timeoutMs, connectTimeoutMs),
+      connect: { ...tls, ...(policy && { lookup: guardedLookup(portOf(origin), policy) }) },
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
   }
 }
 
@@ -91,10 +159,7 @@ class Exchange implements Dispatcher.DispatchHandler {
   }
 
   abandon(how: string, kind: 'communication' | 'timeout' = 'communication'): void {
-    if (!this.#settle()) return;
-    const error = failure(kind, `${describe(this.#request)} ${how}`);
-    this.#reject(error);
-    this.#controller?.abort(error);
+    this.#fail(failure(kind, `${describe(this.#request)} ${how}`));
   }
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
@@ -126,9 +191,13 @@ class Exchange implements Dispatcher.DispatchHandler {
 
   onResponseError(_: Dispatcher.DispatchController, error: Error): void {
     this.#controller = undefined;
-    // A host with several addresses fails with an error for each, and no message of its own.
-    const cause: Error = error instanceof AggregateError ? (error.errors.at(-1) ?? error) : error;
-    this.abandon(`failed: ${cause.message}`, error.name === 'ConnectTimeoutError' ? 'timeout' : 'communication');
+    this.#fail(transportFailure(this.#request, error));
+  }
+
+  #fail(error: Error): void {
+    if (!this.#settle()) return;
+    this.#reject(error);
+    this.#controller?.abort(error);
   }
 
   #respond(truncated: boolean): void {

@@ -1,6 +1,6 @@
 import { failure } from '../failure.ts';
 import { type Rewrite, rewrite } from '../rewrite.ts';
-import { describe, type HttpRequest, type HttpResponse } from './client.ts';
+import { describe, type HttpRequest, type ResponseHead } from './client.ts';
 import { parseUrl } from './request.ts';
 
 const redirections = new Set([301, 302, 303, 307, 308]);
@@ -11,7 +11,7 @@ const harmlessHeader = /^(?:accept(?:-.*)?|content-.*|user-agent|idempotency-key
 /** The request that a response asks for next, if it is a redirection with somewhere to go. */
 export function redirected(
   request: HttpRequest,
-  { status, headers: { location } }: HttpResponse,
+  { status, headers: { location } }: ResponseHead,
   rewrites: readonly Rewrite[],
 ): HttpRequest | undefined {
   if (!redirections.has(status) || typeof location !== 'string') return undefined;
@@ -24,5 +24,6 @@ export function redirected(
   const isKept = (name: string): boolean =>
     (url.origin === request.url.origin || harmlessHeader.test(name)) && !(becomesGet && name.startsWith('content-'));
   const headers = Object.fromEntries(Object.entries(request.headers).filter(([name]) => isKept(name)));
-  return becomesGet ? { method: 'GET', url, headers } : { ...request, url, headers };
+  const tls = url.origin === request.url.origin ? request.tls : undefined;
+  return becomesGet ? { method: 'GET', url, headers, tls } : { ...request, url, headers, tls };
 }

@@ -1,6 +1,7 @@
 import { unescape as percentDecode } from 'node:querystring';
-import type { HttpArguments } from '#dsl';
+import { basicParameter, type HttpArguments } from '#dsl';
 import { isObject, type Json, type JsonObject, setField } from '#expressions';
+import type { CallRequest } from '#kernel';
 import { labelUtf8, mediaTypeOf } from '#runtime';
 import { failure } from '../failure.ts';
 import type { HttpRequest } from './client.ts';
@@ -10,8 +11,14 @@ type Headers = Record<string, string>;
 /** These describe the connection or the framing, which are the client's business. */
 const managedHeaders = new Set(['content-length', 'transfer-encoding', 'keep-alive', 'upgrade', 'expect']);
 
-/** `uri` is the call's own, after any rewrite. */
-export function buildRequest(call: HttpArguments, uri: string, identity: string): HttpRequest {
+/** A request as an author describes it. `bytes` is a body that is already encoded. */
+export type HttpCall = Omit<HttpArguments, 'output' | 'redirect'> & Partial<HttpArguments> & { bytes?: Buffer };
+
+/** The call for which a request is made: the very object, since masking knows a call by it. */
+export type Cause = Partial<Pick<CallRequest, 'identity' | 'trace' | 'secrets'>>;
+
+/** `uri` is the call's own, after any rewrite. The call's authentication is not yet applied. */
+export function buildRequest(call: HttpCall, uri: string, { identity, trace }: Cause): HttpRequest {
   const url = parseUrl(uri);
   if (!url) throw failure('configuration', 'The endpoint is not a valid HTTP URL');
   if (call.query) url.search = [url.search.slice(1), encodeForm(call.query)].filter(Boolean).join('&');
@@ -20,13 +27,20 @@ export function buildRequest(call: HttpArguments, uri: string, identity: string)
     'user-agent': 'millrace',
     accept: 'application/json, */*;q=0.8',
     'accept-encoding': 'gzip',
-    'idempotency-key': identity,
   };
+  if (identity) headers['idempotency-key'] = identity;
+  if (trace) headers.traceparent = trace.traceparent;
+  if (trace?.tracestate) headers.tracestate = trace.tracestate;
   moveCredentials(url, headers);
   for (const name in call.headers) setHeader(headers, name, String(call.headers[name]));
-  if (call.authentication) setHeader(headers, 'Authorization', authorizationOf(call.authentication));
-  const body = call.body == null ? undefined : encodeBody(call.body, headers);
+  const body = call.bytes ?? (call.body == null ? undefined : encodeBody(call.body, headers));
   return { method: call.method.toUpperCase(), url, headers, body };
+}
+
+export function withAuthorization(request: HttpRequest, authorization: string): HttpRequest {
+  const headers = { ...request.headers };
+  setHeader(headers, 'Authorization', authorization);
+  return { ...request, headers };
 }
 
 /** Undefined unless it is an HTTP or HTTPS URL. */
@@ -43,15 +57,9 @@ export function parseUrl(text: string, base?: URL): URL | undefined {
 export function moveCredentials(url: URL, headers: Headers): void {
   if (!url.username && !url.password) return;
   const basic = { username: percentDecode(url.username), password: percentDecode(url.password) };
-  headers.authorization = authorizationOf({ basic });
+  headers.authorization = `Basic ${basicParameter(basic)}`;
   url.username = '';
   url.password = '';
-}
-
-function authorizationOf(authentication: NonNullable<HttpArguments['authentication']>): string {
-  if ('bearer' in authentication) return `Bearer ${authentication.bearer.token}`;
-  const { username, password } = authentication.basic;
-  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
 /** Text outside ASCII goes as UTF-8. */
@@ -81,7 +89,7 @@ function encodeBody(body: Json, headers: Headers): Buffer {
 }
 
 /** An array repeats its name, null is left out, and an object goes as JSON. */
-function encodeForm(fields: JsonObject): string {
+export function encodeForm(fields: JsonObject): string {
   const form = new URLSearchParams();
   for (const [name, field] of Object.entries(fields)) {
     for (const value of Array.isArray(field) ? field : [field]) {

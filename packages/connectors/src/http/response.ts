@@ -3,7 +3,9 @@ import { type DocumentLimits, type HttpArguments, type ProblemError, parseJson }
 import type { Json, JsonObject } from '#expressions';
 import { decodeCharset, isJsonText, mediaTypeOf, messageOf } from '#runtime';
 import { failure } from '../failure.ts';
+import { excerpt } from '../masking.ts';
 import { describe, type HttpRequest, type HttpResponse } from './client.ts';
+import type { Cause } from './request.ts';
 
 const decompressors = new Map([
   ['gzip', unzipSync],
@@ -40,18 +42,21 @@ export function outputOf(
 }
 
 /** The error for a status that is not a success. */
-export function statusFailure(request: HttpRequest, response: HttpResponse, limits: DocumentLimits): ProblemError {
+export function statusFailure(
+  request: HttpRequest,
+  response: HttpResponse,
+  limits: DocumentLimits,
+  cause: Cause,
+): ProblemError {
   const { status } = response;
   const hint = status < 400 ? ", and 'redirect' is not true" : '';
-  const excerpt = excerptOf(response, limits);
-  return failure('communication', `${describe(request)} answered ${status}${hint}${excerpt && `: ${excerpt}`}`, status);
+  const said = excerpt(textOf(response, limits), excerptLength, cause);
+  return failure('communication', `${describe(request)} answered ${status}${hint}${said && `: ${said}`}`, status);
 }
 
-function excerptOf(response: HttpResponse, limits: DocumentLimits): string {
+function textOf(response: HttpResponse, limits: DocumentLimits): string {
   try {
-    const body = bodyOf({ ...response, truncated: false }, limits);
-    const start = body.toString('utf8', 0, excerptLength).replace(/[\s\p{Cc}]+/gu, ' ');
-    return start.trim() + (body.length > excerptLength ? '...' : '');
+    return bodyOf({ ...response, truncated: false }, limits).toString();
   } catch {
     return '';
   }

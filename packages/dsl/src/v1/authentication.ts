@@ -1,34 +1,54 @@
+import { isObject } from '#expressions';
 import type { Place } from '../document/place.ts';
-import { scalarText } from '../invalid-value.ts';
+import { InvalidValue } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
+import { ProblemError, standardProblem } from '../program/problem.ts';
 import { type Context, resolve } from './context.ts';
-import { compileValue } from './formulas/template.ts';
+import { compileTemplate, converting } from './formulas/template.ts';
+import { compileUri, toHttpUri } from './formulas/uri.ts';
+import { type Authentication, type Scheme, schemes, toAuthentication } from './policies.ts';
+import { checkDeclared, requireSecret } from './secrets.ts';
 
-export type Authentication = { basic: { username: string; password: string } } | { bearer: { token: string } };
-
-type Credential = (name: string) => Formula<string>;
-
-/** A scheme with no entry is refused. */
-const schemes: Readonly<Record<string, (credential: Credential) => Formula<Authentication>>> = {
-  basic(credential) {
-    const [username, password] = [credential('username'), credential('password')];
-    return (input, scope) => ({ basic: { username: username(input, scope), password: password(input, scope) } });
-  },
-  bearer(credential) {
-    const token = credential('token');
-    return (input, scope) => ({ bearer: { token: token(input, scope) } });
-  },
-};
-
-const schemeNames = ['basic', 'bearer', 'certificate', 'digest', 'oauth2', 'oidc'];
-
-/** Compiles a policy, inline or named by `use`. */
-export function compileAuthentication(place: Place, context: Context): Formula<Authentication> | undefined {
+/** The scheme of a policy, inline or named by `use`, and the place of its settings. */
+export function findScheme(place: Place, context: Context): { scheme: Scheme; settings: Place } | undefined {
   const policy = place.at('use').exists ? resolve(place.at('use'), 'authentications', context) : place;
-  const scheme = policy?.fields().find(({ key }) => schemeNames.includes(key));
-  if (!scheme) return undefined;
-  const compile = schemes[scheme.key];
-  if (!compile) return scheme.unsupported(`${scheme.key} authentication`, 'Use basic or bearer authentication.');
-  if (scheme.at('use').exists) return scheme.at('use').unsupported('secrets', 'Take the credentials from the input.');
-  return compile((name) => compileValue(scheme.at(name), context, (value) => scalarText(`The ${name}`, value)));
+  const scheme = schemes.find((name) => policy?.at(name).exists);
+  return policy && scheme && { scheme, settings: policy.at(scheme) };
+}
+
+/** Compiles a policy, if there is one at this place. */
+export function compileAuthentication(place: Place, context: Context): Formula<Authentication> | undefined {
+  const found = findScheme(place, context);
+  if (!found) return undefined;
+  const { scheme, settings } = found;
+  if (settings.at('use').exists) return compileFromSecret(scheme, settings.at('use'), context);
+  const formula =
+    scheme === 'oauth2' || scheme === 'oidc' ? compileOAuth(settings, context) : compileTemplate(settings, context);
+  return converting(formula, settings, (value) => toAuthentication(scheme, value));
+}
+
+function compileOAuth(settings: Place, context: Context): Formula {
+  const missing = ['authority', 'grant'].find((field) => !settings.at(field).exists);
+  if (missing && settings.tree?.fields) {
+    settings.error('structure', `${settings.label} needs '${missing}'`, "Add it, or name a secret with 'use'.", 'key');
+  }
+  const template = compileTemplate(settings, context);
+  const authority = compileUri(settings.at('authority'), context, toHttpUri);
+  return (input, scope) => {
+    const value = template(input, scope);
+    return isObject(value) ? { ...value, authority: authority(input, scope) } : value;
+  };
+}
+
+function compileFromSecret(scheme: Scheme, place: Place, context: Context): Formula<Authentication> {
+  const { text: name = '' } = place;
+  checkDeclared(name, place, context);
+  return (_, scope) => {
+    try {
+      return toAuthentication(scheme, requireSecret(scope, name));
+    } catch (error) {
+      if (!(error instanceof InvalidValue)) throw error;
+      throw new ProblemError(standardProblem('configuration', `${error.fault} in the secret '${name}'`));
+    }
+  };
 }

@@ -1,6 +1,8 @@
 import { tooLarge } from '../document/guards.ts';
 import type { Place } from '../document/place.ts';
+import type { Formula } from '../program/formula.ts';
 import type { Task } from '../program/task.ts';
+import type { Resources } from '../resources.ts';
 import type { DocumentLimits } from '../source.ts';
 import { didYouMean } from '../suggestion.ts';
 
@@ -17,6 +19,15 @@ export interface Context {
   readonly limits: DocumentLimits;
   /** Unknown in a component that nothing refers to, since it would see those of the task that did. */
   readonly variables: ReadonlySet<string> | 'unknown';
+  /** Variables that the kernel does not hold. Each is computed when an expression reads it. */
+  readonly computed: ReadonlyMap<string, Formula>;
+  /** Present only where the result of an expression goes to a connector, and never to the journal. */
+  readonly onSecretRead?: (() => void) | undefined;
+  /** The task's `input.from`, if it reads a secret. It is then part of the call's arguments. */
+  readonly privateInput?: Formula | undefined;
+  readonly resources: Resources;
+  /** The URI of the document being compiled, if it is not the definition itself. */
+  readonly base?: string;
   /** The tasks that `then` can name, by name. */
   readonly siblings: ReadonlyMap<string, Place>;
   /** The listen task whose untransformed output, always an array, is the data here. */
@@ -30,6 +41,10 @@ export function withVariables(context: Context, ...names: string[]): Context {
   return context.variables === 'unknown'
     ? context
     : { ...context, variables: new Set([...context.variables, ...names]) };
+}
+
+export function withComputed(context: Context, name: string, value: Formula): Context {
+  return { ...context, computed: new Map([...context.computed, [name, value]]) };
 }
 
 /** For expressions whose `.` is something else than the data so far. */

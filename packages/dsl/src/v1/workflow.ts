@@ -3,7 +3,7 @@ import { Place } from '../document/place.ts';
 import { asWritten, rewrite } from '../document/tree.ts';
 import type { Program } from '../program/program.ts';
 import { implicitId, type SequenceTask } from '../program/task.ts';
-import { type CompileOptions, defaultDocumentLimits } from '../source.ts';
+import { defaultDocumentLimits, type LanguageOptions } from '../source.ts';
 import { checkStructure } from '../structure.ts';
 import { suggestAmong } from '../suggestion.ts';
 import { compileComponents } from './components.ts';
@@ -16,7 +16,7 @@ import { compileSchedule } from './schedule.ts';
 import { compileTaskList } from './tasks/list.ts';
 
 /** Compiles a DSL 1.0 definition. The program is sound only if no error was reported. */
-export function compileWorkflow({ tree, report }: Place, options: CompileOptions): Program | undefined {
+export function compileWorkflow({ tree, report }: Place, options: LanguageOptions): Program | undefined {
   if (!tree) return undefined;
   const written = rewrite(tree, ['document', '*'], asWritten);
   const workflow = new Place(report, upgradeSpellings(written, report));
@@ -30,6 +30,8 @@ export function compileWorkflow({ tree, report }: Place, options: CompileOptions
     references: { pointers: new Set(), copiedBytes: 0 },
     limits: options.limits ?? defaultDocumentLimits,
     variables: standardVariables,
+    computed: new Map(),
+    resources: options.resources,
     siblings: new Map(),
   };
   const document = workflow.at('document');

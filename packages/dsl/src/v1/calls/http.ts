@@ -3,12 +3,12 @@ import { isObject, type Json, type JsonObject, setField } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
-import { type Authentication, compileAuthentication } from '../authentication.ts';
 import type { Context } from '../context.ts';
+import { compileEndpoint } from '../endpoint.ts';
 import { compileTemplate, compileValue } from '../formulas/template.ts';
-import { compileUri } from '../formulas/uri.ts';
 import { endpoint } from '../model/resources.ts';
 import { anything, expression, mappingOrExpression, scalars, text } from '../model/values.ts';
+import type { Authentication } from '../policies.ts';
 import type { Protocol } from './protocol.ts';
 
 const outputs = ['content', 'raw', 'response'] as const;
@@ -41,24 +41,25 @@ export const http: Protocol = {
 };
 
 function compileRequest(place: Place, context: Context): Formula<HttpArguments> {
-  const target = place.at('endpoint');
   const method = compileValue(place.at('method'), context, toMethod);
-  const uri = compileUri(target.tree?.fields ? target.at('uri') : target, context, toHttpUri);
+  const target = compileEndpoint(place.at('endpoint'), context);
   const headers = place.at('headers').ifPresent((headers) => compileValue(headers, context, toHeaders));
   const query = place.at('query').ifPresent((query) => compileValue(query, context, toQuery));
   const body = place.at('body').ifPresent((body) => compileTemplate(body, context));
-  const authentication = target.at('authentication').ifPresent((policy) => compileAuthentication(policy, context));
-  const output = outputs.find((name) => name === place.at('output').value) ?? 'content';
-  const redirect = place.at('redirect').value === true;
+  const response = readResponseOptions(place);
 
   return (input, scope) => {
-    const request: HttpArguments = { method: method(input, scope), uri: uri(input, scope), output, redirect };
+    const request: HttpArguments = { method: method(input, scope), ...target(input, scope), ...response };
     if (headers) request.headers = headers(input, scope);
     if (query) request.query = query(input, scope);
     if (body) request.body = body(input, scope);
-    if (authentication) request.authentication = authentication(input, scope);
     return request;
   };
+}
+
+export function readResponseOptions(place: Place): Pick<HttpArguments, 'output' | 'redirect'> {
+  const output = outputs.find((name) => name === place.at('output').value) ?? 'content';
+  return { output, redirect: place.at('redirect').value === true };
 }
 
 const token = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -68,14 +69,8 @@ function toMethod(value: Json): string {
   throw new InvalidValue('The method is not an HTTP method', 'Use one such as get, post, put, patch or delete.');
 }
 
-function toHttpUri(value: Json): string {
-  if (typeof value !== 'string') throw wrongType('The endpoint', 'a URI', value);
-  if (/^https?:\/\/./i.test(value)) return value;
-  throw new InvalidValue('The endpoint is not an HTTP URI', 'Begin it with http:// or https://.');
-}
-
 /** A header whose value is null is left out. */
-function toHeaders(value: Json): Record<string, string> {
+export function toHeaders(value: Json): Record<string, string> {
   const headers: Record<string, string> = {};
   if (value === null) return headers;
   if (!isObject(value)) throw wrongType('The headers', 'an object', value);

@@ -1,8 +1,18 @@
-import { compileJq, ExpressionError, ExpressionSyntaxError, isTruthy, type JqProgram, parseJq } from '#expressions';
+import {
+  compileJq,
+  ExpressionError,
+  ExpressionSyntaxError,
+  isTruthy,
+  type JqProgram,
+  type Json,
+  parseJq,
+  type Scope,
+} from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { Condition, Formula } from '../../program/formula.ts';
 import { closest } from '../../suggestion.ts';
 import type { Context } from '../context.ts';
+import { compileSecrets } from '../secrets.ts';
 import { arrayHint, firstFieldRead, warnOfFieldRead } from './listen-output.ts';
 
 export interface Expression {
@@ -36,9 +46,12 @@ export function compileExpression(place: Place, context: Context): Expression {
   const program = text === undefined ? undefined : parse(source, place, offset);
   if (!program) return { source, variables: new Set(), evaluate: uncompiled };
 
+  const computed = new Map<string, Formula>();
   for (const name of program.variables) {
-    const use = Math.max(0, source.search(new RegExp(`\\$${name}\\b`)));
-    checkVariable(name, place, offset + use, context);
+    const isSecrets = name === 'secrets' && (context.variables === 'unknown' || !context.variables.has(name));
+    const formula = isSecrets ? compileSecrets(source, place, offset, context) : context.computed.get(name);
+    if (formula) computed.set(name, formula);
+    else checkVariable(name, place, offset + Math.max(0, source.search(new RegExp(`\\$${name}\\b`))), context);
   }
   const field = context.listen === undefined ? undefined : firstFieldRead(parseJq(source));
   if (field) warnOfFieldRead(place, field.name, offset + field.start, context);
@@ -46,7 +59,7 @@ export function compileExpression(place: Place, context: Context): Expression {
   const { address } = place;
   const evaluate: Formula = (input, scope) => {
     try {
-      return program.evaluate(input, scope);
+      return program.evaluate(input, computed.size > 0 ? binding(computed, input, scope) : scope);
     } catch (error) {
       if (!(error instanceof ExpressionError)) throw error;
       const indexedArray = Array.isArray(input) && error.message.startsWith('Cannot index array with');
@@ -54,6 +67,11 @@ export function compileExpression(place: Place, context: Context): Expression {
     }
   };
   return { source, variables: program.variables, evaluate };
+}
+
+function binding(computed: ReadonlyMap<string, Formula>, input: Json, scope: Scope): Scope {
+  const values = new Map(Array.from(computed, ([name, formula]) => [name, formula(input, scope)]));
+  return { ...scope, variable: (name) => (values.has(name) ? values.get(name) : scope.variable(name)) };
 }
 
 export function compileCondition(place: Place, context: Context): Condition {
@@ -90,9 +108,11 @@ export function orElse<Result>(formula: Formula<Result>, fallback: Result): Form
 }
 
 /** Whether loose mode can take a bare string as an expression. */
-export function isValidJq(text: string, { variables }: Context): boolean {
+export function isValidJq(text: string, { variables, computed }: Context): boolean {
+  const isKnown = (name: string): boolean =>
+    variables === 'unknown' || variables.has(name) || computed.has(name) || name === 'secrets';
   try {
-    return [...compileJq(text).variables].every((name) => variables === 'unknown' || variables.has(name));
+    return [...compileJq(text).variables].every(isKnown);
   } catch (error) {
     if (error instanceof ExpressionSyntaxError || error instanceof ExpressionError) return false;
     throw error;
@@ -116,15 +136,15 @@ function remedy({ suggestion }: ExpressionSyntaxError, source: string): string {
   return suggestion.charAt(0).toUpperCase() + suggestion.slice(1) + (/[.?]$/.test(suggestion) ? '' : '.');
 }
 
+const whereabouts = new Map([
+  ['output', "Only 'output.as' and 'export.as' have it. The data so far is `.`."],
+  ['authorization', "Only a call's arguments, 'output.as' and 'export.as' have it."],
+]);
+
 function checkVariable(name: string, place: Place, offset: number, { variables }: Context): void {
   if (variables === 'unknown' || variables.has(name)) return;
-  if (name === 'secrets' || name === 'authorization') {
-    place.unsupported(`$${name}`, 'Pass the value in the input.', offset);
-    return;
-  }
   const match = closest(name, variables);
   const inScope = variables.size > 0 ? `In scope: $${[...variables].join(', $')}.` : 'No variable exists here.';
   const guess = match === undefined ? inScope : `Did you mean $${match}?`;
-  const suggestion = name === 'output' ? "Only 'output.as' and 'export.as' have it. The data so far is `.`." : guess;
-  place.error('reference', `$${name} is not defined here`, suggestion, offset);
+  place.error('reference', `$${name} is not defined here`, whereabouts.get(name) ?? guess, offset);
 }

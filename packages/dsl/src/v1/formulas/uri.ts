@@ -1,6 +1,6 @@
 import { getField, isObject, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
-import { InvalidValue, scalarText } from '../../invalid-value.ts';
+import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
 import { compileExpression, holdsExpression, uncompiled } from './expression.ts';
@@ -65,4 +65,10 @@ function substitute({ name, inPath }: Placeholder, input: Json): string {
 
 function percentEncode(text: string): string {
   return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
+}
+
+export function toHttpUri(value: Json): string {
+  if (typeof value !== 'string') throw wrongType('The endpoint', 'a URI', value);
+  if (/^https?:\/\/./i.test(value)) return value;
+  throw new InvalidValue('The endpoint is not an HTTP URI', 'Begin it with http:// or https://.');
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { mapping, text, texts } from './values.ts';
+import { text, texts } from './values.ts';
 
 const secret = z.strictObject({ use: text.describe('A name in use.secrets.') });
 const password = z.union([secret, z.strictObject({ username: text, password: text })]);
@@ -19,7 +19,8 @@ const openIdConnect = z
       .strictObject({
         id: text,
         secret: text,
-        assertion: text,
+        assertion: text.describe('A signed JWT, or a private key in PEM with which to sign one.'),
+        keyId: text,
         authentication: z.enum([
           'client_secret_basic',
           'client_secret_post',
@@ -37,19 +38,30 @@ const openIdConnect = z
     password: text,
     subject: token,
     actor: token,
+    code: text,
+    redirectUri: text,
+    codeVerifier: text,
+    refreshToken: text,
   })
   .partial();
 
-const oauth2 = openIdConnect.extend({
+export const oauthSettings = openIdConnect.extend({
   endpoints: z.strictObject({ token: text, revocation: text, introspection: text }).partial().optional(),
 });
+
+export const certificateSettings = z
+  .strictObject({ certificate: text, key: text, passphrase: text, ca: text })
+  .partial()
+  .describe(
+    "In PEM: the client's certificate and key, and the authority that the server's certificate must come from.",
+  );
 
 export const authenticationPolicy = z.union([
   z.strictObject({ basic: password }),
   z.strictObject({ bearer: z.union([secret, z.strictObject({ token: text })]) }),
-  z.strictObject({ certificate: mapping }),
+  z.strictObject({ certificate: z.union([secret, certificateSettings]) }),
   z.strictObject({ digest: password }),
-  z.strictObject({ oauth2: z.union([secret, oauth2]) }),
+  z.strictObject({ oauth2: z.union([secret, oauthSettings]) }),
   z.strictObject({ oidc: z.union([secret, openIdConnect]) }),
 ]);
 

@@ -1,12 +1,13 @@
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
-import type { CallTask, InvokeTask, TaskBase } from '../../program/task.ts';
+import type { Task, TaskBase } from '../../program/task.ts';
+import { compileArguments } from '../calls/arguments.ts';
 import { protocols } from '../calls/protocols.ts';
 import { type Context, resolve } from '../context.ts';
 import { compileTemplate } from '../formulas/template.ts';
 
 /** A name is looked for among the language's protocols, then in `use.functions`, then among the host's functions. */
-export function compileCall(task: Place, base: TaskBase, context: Context): CallTask | InvokeTask | undefined {
+export function compileCall(task: Place, base: TaskBase, context: Context): Task | undefined {
   const callee = task.at('call');
   const name = callee.text;
   if (name === undefined) return undefined;
@@ -15,9 +16,11 @@ export function compileCall(task: Place, base: TaskBase, context: Context): Call
 
   const protocol = protocols.get(name);
   if (protocol) {
-    if (!protocol.compile)
-      return callee.unsupported(`${protocol.title} calls`, "Use 'call: http', or a host function.");
-    const request = protocol.compile(task.at('with'), context);
+    const whole = protocol.compileTask?.(task, base, context);
+    if (whole) return whole;
+    const { compile } = protocol;
+    if (!compile) return callee.unsupported(`${protocol.title} calls`, "Use 'call: http', or a host function.");
+    const request = compileArguments(task, context, (inside) => compile(task.at('with'), inside));
     return { ...base, kind: 'call', protocol: name, function: ownName, arguments: request };
   }
 
