@@ -6,6 +6,7 @@ import { eventOf } from './input.ts';
 import type { TopicPartition } from './kafka/client.ts';
 import { endOffset } from './kafka/offsets.ts';
 import { tail } from './kafka/tail.ts';
+import { partitionCount } from './topics.ts';
 import { Troubles } from './troubles.ts';
 
 type Listener = (event: CloudEvent) => void;
@@ -50,7 +51,8 @@ export class Followers {
     setMaxListeners(0, ending.signal);
     const names = new Set([topics.names.eventsOut, topics.names.lifecycle, ...Object.values(config.outputTopics)]);
     const begun = [...names].map(async (topic) => {
-      const places = (await kafka.layout(topic)).leaders.map((_, partition) => ({ topic, partition }));
+      const length = (await partitionCount(kafka, topic)) ?? 0;
+      const places = Array.from({ length }, (_, partition) => ({ topic, partition }));
       for (const place of places) void this.#relay(place, await endOffset(kafka, place), ending.signal);
     });
     return { ending, begun: Promise.all(begun) };

@@ -1,8 +1,11 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { Refusal } from '#runtime';
 import { recordingHost } from '../../../test/contract/recording-host.ts';
 import { clusterName, describeCluster } from '../../../test/support/services.ts';
+import { decompress } from '../src/kafka/codecs.ts';
 import { backendOf, cloudEvent, kafkaClient, kcat, recordsIn, soon, startedBackend } from './fixture.ts';
+
+vi.mock('../src/kafka/codecs.ts', { spy: true });
 
 const structured = { 'content-type': 'application/cloudevents+json' };
 const messageOf = (id, more = {}) => ({ value: JSON.stringify(cloudEvent(id)), headers: structured, ...more });
@@ -24,6 +27,7 @@ describeCluster('the input topics', () => {
     }
     const { host } = await startedBackend(name);
     await expect.poll(() => idsIn(host), soon).toEqual(ids);
+    expect(new Set(vi.mocked(decompress).mock.calls.map(([codec]) => codec))).toEqual(new Set([0, 1, 2, 3, 4]));
   });
 
   it("give each event its record's time, but never one in the future", async () => {

@@ -184,7 +184,10 @@ export class Group {
   #accept({ granted, awaitsMore }: Share): void {
     const labels = new Set(granted.map(labelOf));
     for (const [label, holding] of this.#holdings) if (!labels.has(label)) holding.end(handOverGraceMs);
-    for (const label of this.#progress.keys()) if (!labels.has(label)) this.#progress.delete(label);
+    // What it neither holds nor is granted may be another member's by now, and so is the offset.
+    for (const label of this.#progress.keys()) {
+      if (!labels.has(label) && !this.#holdings.has(label)) this.#progress.delete(label);
+    }
     for (const place of granted) if (!this.#holdings.has(labelOf(place))) this.#hold(place);
     this.#awaitsMore = awaitsMore;
     if (!awaitsMore) this.#first?.resolve();

@@ -56,7 +56,8 @@ export class AlarmQueue {
       {
         connection: this.#workerConnection,
         prefix,
-        concurrency: 16,
+        // A job lasts for a commit, so many must share one.
+        concurrency: 128,
         lockDuration: 4000,
         stalledInterval: 2000,
         maxStalledCount: Number.MAX_SAFE_INTEGER,

@@ -3,12 +3,14 @@ import type { EntityKey } from '#kernel';
 import { type Alarm, type AlarmChange, type AlarmSource, type Logger, messageOf } from '#runtime';
 import type { AlarmJob, AlarmQueue } from './alarm-queue.ts';
 
-/** Alarms go to the queue this long before they are due. Later ones, mostly timeouts that never come, cost nothing. */
-const horizonMs = 30_000;
-const extendEveryMs = 5000;
+/**
+ * Alarms go to the queue this long before they are due. They are then read in order, which fills the jobs well, and
+ * a timeout that is called off before then costs Redis nothing.
+ */
+const horizonMs = 5000;
 /** Alarms that are due within the same stretch of this length share a job. */
 const resolutionMs = 20;
-const alarmsPerJob = 500;
+const alarmsPerJob = 200;
 /** An alarm that is this late while the queue is idle has been lost. */
 const lostAfterMs = 10_000;
 const beforeAll = -1;
@@ -44,6 +46,7 @@ export class AlarmWindow {
   /** Counts the fresh starts, so that work from before one does not go on after it. */
   #round = 0;
   #extending = false;
+  #searchedAt = Date.now();
   #flushing: NodeJS.Timeout | undefined;
 
   constructor(source: AlarmSource, logger: Logger) {
@@ -68,7 +71,7 @@ export class AlarmWindow {
 
   /** To be called about once a second. */
   tick(): void {
-    if (this.#extending || Date.now() + horizonMs - this.#until < extendEveryMs) return;
+    if (this.#extending) return;
     this.#attempt(async (queue, round) => {
       this.#extending = true;
       await this.#extend(queue, round);
@@ -79,10 +82,13 @@ export class AlarmWindow {
   async #extend(queue: AlarmQueue, round: number): Promise<void> {
     const now = Date.now();
     const from = this.#until;
-    this.#until = now + horizonMs;
+    this.#until = Math.max(from, now + horizonMs);
     for (const [key, { due }] of this.#queued) if (due < now) this.#queued.delete(key);
     const ranges: [number, number][] = [[from, this.#until]];
-    if (from !== beforeAll && (await queue.isIdle())) ranges.push([beforeAll, now - lostAfterMs]);
+    if (from !== beforeAll && now - this.#searchedAt > lostAfterMs) {
+      this.#searchedAt = now;
+      if (await queue.isIdle()) ranges.push([beforeAll, now - lostAfterMs]);
+    }
     for (const range of ranges) {
       for await (const page of this.#source.alarms(...range)) {
         if (round !== this.#round) return;
