@@ -42,7 +42,8 @@ describe('run', () => {
   it('exits 3 saying what a subflow waits for, rather than wait for a distant timeout', async () => {
     const child = workflow('child', [listen('paid', ', timeout: {after: PT1H}')]);
     const { cli } = project({ 'a.yaml': workflow('a', [subflow('child')]), 'child.yaml': child });
-    const { code, stderr } = await cli('run a.yaml --with child.yaml');
+    const { code, stderr } = await cli('run a.yaml --with child.yaml --event', 'type: Paid');
+    expect(stderr).toContain('It was sent events of type Paid');
     expect([code, stderr]).toEqual([3, expect.stringContaining('an event of type paid, at /do/0/paid in child')]);
   });
 
@@ -69,6 +70,7 @@ describe('run', () => {
   it.each([
     ['run missing.yaml', 'missing.yaml cannot be read: there is no such file'],
     ['run a.yaml --event {}', "--event: The event has no 'type' attribute"],
+    ['run a.yaml --input -', '<stdin> is empty'],
     ['run a.yaml --allow-run', '--allow-run is not supported by Millrace yet'],
     ['run a.yaml --profile sonataflow', "does not support the profile 'sonataflow' yet"],
     ['run a.yaml --skip-tim', 'Did you mean --skip-time?'],

@@ -27,5 +27,7 @@ export async function readDataText(data: string, flag: string): Promise<DataText
 
 export async function readData(data: string, flag: string, limits?: DocumentLimits): Promise<Json> {
   const { text, file } = await readDataText(data, flag);
+  // YAML would read it as null, but it is more often what a failed export or pipe leaves.
+  if (text.trim() === '') throw new Failure('invalid', `${file} is empty. For no value, write null`);
   return parseData(text, { file, limits });
 }

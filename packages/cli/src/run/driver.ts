@@ -29,6 +29,7 @@ export class Driver {
   private readonly progress: Progress;
   private readonly plan: Plan;
   private readonly unsent: PlannedEvent[];
+  private readonly sentTypes = new Set<string>();
   private skips = 0;
   private announced: number | undefined;
 
@@ -120,10 +121,10 @@ export class Driver {
     const goesOnByItself = soon && !listening && !skipTime;
     if (!goesOnByItself && (await this.sendNext())) return;
 
-    if (due === undefined) throw leftWaiting(waits, 'Give it an event with --event.');
+    if (due === undefined) throw this.leftWaiting(waits, 'Give it an event with --event.');
     if (skipTime) return this.skipTo(due, waits);
     if (listening && !soon)
-      throw leftWaiting(waits, 'Give it an event with --event, or reach the timer with --skip-time.');
+      throw this.leftWaiting(waits, 'Give it an event with --event, or reach the timer with --skip-time.');
     const left = due - this.clock.now();
     if (left >= noticeableMs && this.announced !== due) {
       tell(`Waiting until ${new Date(due).toISOString()}. With --skip-time this would take no time.`);
@@ -136,7 +137,9 @@ export class Driver {
     const event = this.unsent.shift();
     if (!event) return false;
     const { key, instance, sent } = this.progress.run;
-    await this.engine.send([event.complete(key, instance)]);
+    const completed = event.complete(key, instance);
+    await this.engine.send([completed]);
+    this.sentTypes.add(completed.type);
     this.progress.note({ sent: [...sent, event.fingerprint] });
     return true;
   }
@@ -145,16 +148,17 @@ export class Driver {
     if (this.skips >= this.plan.maxSkips || due > endOfTime) {
       const now = new Date(this.clock.now()).toISOString();
       const hint = `It may never end: --skip-time stopped at ${now}, after ${counted(this.skips, 'jump')} (--max-skips).`;
-      throw leftWaiting(waits, hint);
+      throw this.leftWaiting(waits, hint);
     }
     this.skips++;
     this.clock.skipTo(due);
     this.progress.leadMs = this.clock.now() - Date.now();
     this.progress.note();
   }
-}
 
-function leftWaiting(waits: readonly Wait[], hint: string): Failure {
-  const lines = waits.map((wait) => `  ${describeWait(wait)}`);
-  return new Failure('waiting', ['The run is left waiting for', ...lines, hint].join('\n'));
+  private leftWaiting(waits: readonly Wait[], hint: string): Failure {
+    const lines = waits.map((wait) => `  ${describeWait(wait)}`);
+    const sent = this.sentTypes.size > 0 ? `It was sent events of type ${[...this.sentTypes].join(', ')}. ` : '';
+    return new Failure('waiting', ['The run is left waiting for', ...lines, sent + hint].join('\n'));
+  }
 }
