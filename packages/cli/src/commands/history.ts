@@ -31,9 +31,9 @@ function rowOf(item: HistoryItem): string[] {
 }
 
 function detailOf(item: HistoryItem): string {
-  if ('error' in item) return describeProblem(item.error);
+  if ('error' in item && item.error) return describeProblem(item.error);
   if ('event' in item) return `${item.event.type} ${item.event.id}`;
-  if ('due' in item) return `${item.name} at ${new Date(item.due).toISOString()}`;
+  if (item.type === 'timer.set') return `${item.name} at ${new Date(item.due).toISOString()}`;
   if ('awaited' in item) return item.awaited.map(({ type }) => type ?? 'any event').join(', ');
   return 'instance' in item ? item.instance : '';
 }
