@@ -29,3 +29,12 @@ export async function closedLoop({ url, path, expected, clients, warmUpSeconds, 
     await pool.destroy();
   }
 }
+
+const answers = { calls: 3, steps: 10 };
+
+/** Instances a second are the better of 64 and 256 clients. Latency is the median with one. */
+export async function requestFigures(workload, url, path, { seconds }) {
+  const drive = (clients) => closedLoop({ url, path, expected: answers[workload], clients, warmUpSeconds: 3, seconds });
+  const [some, many, one] = [await drive(64), await drive(256), await drive(1)];
+  return { [`${workload}/s`]: Math.max(some.perSecond, many.perSecond), [`${workload} latency (ms)`]: one.latencyMs };
+}

@@ -15,7 +15,7 @@ async function engineWith(...origins) {
 }
 
 /** Starts the definition, sends the events one by one, and gives the instance as it then is. */
-async function after(mill, definition, events, input = {}) {
+async function given(mill, definition, events, input = {}) {
   const { id } = await mill.start(definition, input);
   for (const one of events) {
     await mill.send(one);
@@ -26,7 +26,7 @@ async function after(mill, definition, events, input = {}) {
 }
 
 const outputAfter = async (definition, events, input) =>
-  (await after(await testEngine(), definition, events, input)).output;
+  (await given(await testEngine(), definition, events, input)).output;
 
 const temperature = (value) => event('com.fake-hospital.vitals.measurements.temperature', { temperature: value });
 const pulse = (bpm) => event('com.fake-hospital.vitals.measurements.bpm', { bpm });
@@ -73,7 +73,7 @@ describeShared('the page on event filters', () => {
   it('never ends the listen whose until counts what nothing exports, and ends the corrected one', async () => {
     const definition = example('Listen Until Condition');
     const messages = () => times(11, (n) => event('com.chat.message.received.v1', n));
-    expect((await after(await testEngine(), definition, messages())).status).toBe('waiting');
+    expect((await given(await testEngine(), definition, messages())).status).toBe('waiting');
     definition.do[0].collectMessages.foreach = { export: { as: '. as $message | $context | .messages += [$message]' } };
     expect(await outputAfter(definition, messages())).toEqual(times(10, (n) => n));
   });
@@ -82,14 +82,14 @@ describeShared('the page on event filters', () => {
     const mill = await engineWith('https://logging.example.com');
     const definition = example('Listen with For Each Processing');
     const events = () => times(6, (n) => event('com.example.event.v1', n * 10));
-    const endless = await after(mill, definition, events());
+    const endless = await given(mill, definition, events());
     expect([endless.status, mill.requests.map(({ body }) => body)]).toEqual([
       'waiting',
       times(6, (index) => ({ event: index * 10, index })),
     ]);
     const { processEvents } = definition.do[0];
     (processEvents.foreach ?? processEvents.listen.foreach).export = { as: '$context | .events += [$event]' };
-    expect((await after(mill, definition, events())).output).toEqual(
+    expect((await given(mill, definition, events())).output).toEqual(
       times(5, (index) => ({ received: { event: index * 10, index } })),
     );
   });
@@ -200,9 +200,9 @@ describeShared('the page of event-driven examples', () => {
       const mill = await engineWith('https://virtual-wf-powered-race.com');
       const definition = example('listen-to-one');
       const signal = () => [event('com.virtual-wf-powered-race.events.race.started.v1', { carId: 9 })];
-      expect(await after(mill, definition, signal())).toMatchObject(explained);
+      expect(await given(mill, definition, signal())).toMatchObject(explained);
       definition.do[0].waitForStartup.output = { as: '.[0]' };
-      await after(mill, { do: definition.do }, signal());
+      await given(mill, { do: definition.do }, signal());
       expect(mill.requests.map(({ path }) => path)).toEqual(['/api/v4/cars/9/start']);
     });
 
@@ -210,7 +210,7 @@ describeShared('the page of event-driven examples', () => {
       const definition = example('for');
       const input = { vet: 'v', pets: [{ id: 1 }, { id: 2 }] };
       const checkups = () => times(2, () => event('com.fake.petclinic.pets.checkup.completed.v2', {}));
-      expect(await after(await testEngine(), definition, checkups(), input)).toMatchObject(explained);
+      expect(await given(await testEngine(), definition, checkups(), input)).toMatchObject(explained);
       definition.do[0].checkup.do[0].waitForCheckup.output.as = '$input | .seen += [$pet.id]';
       expect((await outputAfter(definition, checkups(), input)).seen).toEqual([1, 2]);
     });
@@ -225,7 +225,7 @@ describeShared('the page of event-driven examples', () => {
         ].map(([what, roomid, reading]) =>
           event(`my.home.sensors.${what}`, { reading }, { source: 'https://my.home.com/sensor', roomid }),
         );
-      expect(await after(await testEngine(), { do: [gathering] }, readings())).toMatchObject(explained);
+      expect(await given(await testEngine(), { do: [gathering] }, readings())).toMatchObject(explained);
       gathering.consumeReading.output.as = '{readings: map(.reading)}';
       expect(await outputAfter({ do: [gathering] }, readings())).toEqual({ readings: [20, 40] });
     });
