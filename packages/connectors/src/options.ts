@@ -1,6 +1,7 @@
 import type { DocumentLimits } from '#dsl';
 import type { Json } from '#expressions';
 import { type Logger, silentLogger } from '#runtime';
+import type { OpenBroker } from './asyncapi/broker.ts';
 import type { Mocks } from './mocks.ts';
 import type { OutboundPolicy } from './outbound.ts';
 import type { Rewrite } from './rewrite.ts';
@@ -31,10 +32,15 @@ export interface ConnectorOptions extends OutboundPolicy {
   readonly allowRun?: boolean;
   /** Takes the lines that workflows log. */
   readonly logger?: Logger;
+  /** Loads the client for AsyncAPI calls over Kafka, which another package holds. */
+  readonly kafka?: () => Promise<OpenBroker>;
 }
 
+type WithoutDefault = 'kafka' | keyof OutboundPolicy;
+
 /** What a protocol is opened with. */
-export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks' | keyof OutboundPolicy>> & OutboundPolicy;
+export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks' | WithoutDefault>> &
+  Pick<ConnectorOptions, WithoutDefault>;
 
 /** `setTimeout` fires at once when given more. */
 export const longestTimeoutMs = 2 ** 31 - 1;
@@ -49,6 +55,7 @@ export function withDefaults(options: ConnectorOptions): ProtocolOptions {
     allowRun: options.allowRun ?? false,
     allowHosts: options.allowHosts,
     allowLinkLocal: options.allowLinkLocal,
+    kafka: options.kafka,
     logger: options.logger ?? silentLogger,
   };
 }

@@ -17,8 +17,15 @@ export * from './program/task.ts';
 export type { ResourceLoader } from './resources.ts';
 export * from './source.ts';
 export { didYouMean } from './suggestion.ts';
+export { statesWorkflowModel } from './v0/model/workflow.ts';
 export { pendingToken } from './v1/authorization.ts';
+export type { A2aArguments } from './v1/calls/a2a.ts';
+export type { AsyncApiArguments } from './v1/calls/asyncapi.ts';
+export type { GrpcArguments } from './v1/calls/grpc.ts';
 export type { HttpArguments } from './v1/calls/http.ts';
+export type { McpArguments } from './v1/calls/mcp.ts';
+export type { OpenApiArguments, OpenApiDocument } from './v1/calls/openapi.ts';
+export type { ProtoFiles } from './v1/calls/proto.ts';
 export type { Endpoint, ExternalDocument } from './v1/endpoint.ts';
 export { workflowModel } from './v1/model/workflow.ts';
 export {
@@ -29,10 +36,6 @@ export {
   type Password,
   toAuthentication,
 } from './v1/policies.ts';
-export { type PinnedPolicy, resolveReference, splitPolicy } from './v1/references.ts';
+export { type PinnedPolicy, resolveReference, sameOrigin, splitPolicy } from './v1/references.ts';
+export type { ContainerArguments, ProcessArguments, ScriptArguments, ShellArguments } from './v1/tasks/process.ts';
 export { compareVersions } from './version.ts';
-export type { A2aArguments } from './v1/calls/a2a.ts';
-export type { AsyncApiArguments } from './v1/calls/asyncapi.ts';
-export type { GrpcArguments } from './v1/calls/grpc.ts';
-export type { McpArguments } from './v1/calls/mcp.ts';
-export type { ProtoFiles } from './v1/calls/proto.ts';

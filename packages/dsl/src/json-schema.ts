@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { AnySchemaObject, ErrorObject, Options } from 'ajv';
 import type Core from 'ajv/dist/core.js';
-import { isObject, type JsonObject } from '#expressions';
+import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from './document/place.ts';
 import type { Check } from './program/formula.ts';
 
@@ -23,8 +23,16 @@ const mostErrors = 5;
 /** These only judge schemas. Each schema is compiled by an instance of its own, so that `$id`s cannot collide. */
 const judges = new Map<string, Ajv>();
 
-/** Compiles an inline JSON Schema, or reports why it cannot. `version` applies if it has no `$schema`. */
-export function compileJsonSchema(place: Place, version?: string): Check | undefined {
+/** How a schema reaches the documents that its `$ref`s name. */
+export interface SchemaReferences {
+  /** Where the schema itself is, unless it is inline. */
+  readonly uri?: string;
+  /** Gives nothing for a document that cannot be had, and reports why. */
+  read(uri: string): Json | undefined;
+}
+
+/** Compiles a JSON Schema, or reports why it cannot. `version` applies if it has no `$schema`. */
+export function compileJsonSchema(place: Place, version?: string, references?: SchemaReferences): Check | undefined {
   if (typeof place.value === 'boolean') return place.value ? undefined : () => 'the schema allows no value';
   if (!isObject(place.value)) return undefined;
   const { $schema = version, $async: _, ...schema } = place.value;
@@ -34,25 +42,45 @@ export function compileJsonSchema(place: Place, version?: string): Check | undef
     return place.at('$schema').unsupported(`the JSON Schema dialect '${$schema}'`, 'Use a draft from 4 to 2020-12.');
   }
   const draft = candidates.find(({ module }) => judge(module).validateSchema(schema));
-  if (draft) return compileValid(place, schema, draft.module);
+  if (draft) return compileValid(place, schema, draft.module, references);
   for (const error of judge(preferred.module).errors ?? []) reportInvalid(place, error);
   return undefined;
 }
 
-function compileValid(place: Place, schema: JsonObject & AnySchemaObject, module: string): Check | undefined {
+function compileValid(
+  place: Place,
+  schema: JsonObject & AnySchemaObject,
+  module: string,
+  references?: SchemaReferences,
+): Check | undefined {
   const ajv = create(module, { meta: false, validateSchema: false, ownProperties: true, code: { regExp } });
   const addFormats: (ajv: Ajv) => void = require('ajv-formats');
   addFormats(ajv);
-  try {
-    const validate = ajv.compile(schema);
-    return (value) => (validate(value) ? undefined : summarize(validate.errors ?? []));
-  } catch (error) {
-    const missing = error instanceof Error && 'missingSchema' in error ? error.missingSchema : undefined;
-    if (missing && missing !== schema.$id) {
-      return place.unsupported(`external schemas, such as '${missing}'`, 'Put that schema under $defs.');
+  const known = new Set([schema.$id, references?.uri]);
+  let added: [schema: AnySchemaObject | boolean, uri: string] | undefined = references?.uri
+    ? [schema, references.uri]
+    : undefined;
+  for (;;) {
+    try {
+      if (added) ajv.addSchema(...added);
+      const validate = ajv.compile(schema);
+      return (value) => (validate(value) ? undefined : summarize(validate.errors ?? []));
+    } catch (error) {
+      const missing = error instanceof Error && 'missingSchema' in error ? String(error.missingSchema) : '';
+      if (missing === '' || known.has(missing)) {
+        const cause = error instanceof Error ? error.message : String(error);
+        return place.error('structure', `The JSON Schema is not valid: ${cause}`, 'Check its references and patterns.');
+      }
+      if (!references)
+        return place.unsupported(`external schemas, such as '${missing}'`, 'Put that schema under $defs.');
+      known.add(missing);
+      const document = references.read(missing);
+      if (document === undefined) return undefined;
+      if (!isObject(document) && typeof document !== 'boolean') {
+        return place.error('reference', `'${missing}' is not a JSON Schema`, 'A schema is a mapping.');
+      }
+      added = [isObject(document) ? { ...document, $async: false } : document, missing];
     }
-    const cause = error instanceof Error ? error.message : String(error);
-    return place.error('structure', `The JSON Schema is not valid: ${cause}`, 'Check its references and patterns.');
   }
 }
 

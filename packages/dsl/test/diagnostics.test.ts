@@ -84,12 +84,12 @@ describe('validation', () => {
     ['{ set: "${ .a } and ${ .b }" }', /One \$\{ \} must enclose the whole value/],
     ['{ set: { a: "Hi ${ .name }" } }', /only part of a string is taken as text/],
     ['{ set: { a: .name } }', "'.name' is taken as text here | To evaluate it, write ${ .name }."],
-    ['{ set: "${ $secrets.key }" }', /does not support \$secrets/],
+    ['{ set: "${ $secrets.key }" }', /would be written to the journal/],
     ['{ emit: { event: { with: { source: /a, type: b, orderId: 1 } } } }', /Name it 'orderid'/],
     ['{ wait: PT1S, input: { schema: { document: { type: objet } } } }', /^'type' is not valid JSON Schema.*"object"/],
     ['{ wait: PT1S, input: { schema: { document: { $ref: "#/nope" } } } }', /^The JSON Schema is not valid/],
-    ['{ wait: PT1S, input: { schema: { document: { $ref: other.json } } } }', /not support external schemas/],
-    ['{ wait: PT1S, input: { schema: { resource: { endpoint: "file:a" } } } }', /not support external schemas/],
+    ['{ wait: PT1S, input: { schema: { document: { $ref: other.json } } } }', /cannot be read/],
+    ['{ wait: PT1S, input: { schema: { resource: { endpoint: "file:a" } } } }', /cannot be read/],
   ])('says one thing about %s', (task, message) => {
     expect(inTask(task)).toEqual([expect.stringMatching(message instanceof RegExp ? message : literally(message))]);
   });

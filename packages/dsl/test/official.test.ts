@@ -10,32 +10,16 @@ const read = (folder, file) => readFileSync(sharedPath('conformance/dsl-1.0', fo
 const examples = () => readdirSync(sharedPath('conformance/dsl-1.0/examples'));
 const diagnose = (folder, file) => compile({ text: read(folder, file), file }).diagnostics;
 
-/** The feature for which an example is refused, by its name. */
-const refusals = [
-  [/^call-asyncapi/, 'AsyncAPI calls'],
-  [/^call-openapi|^accumulate/, 'OpenAPI calls'],
-  [/^call-grpc/, 'gRPC calls'],
-  [/^call-mcp/, 'MCP calls'],
-  [/^call-custom-function-cataloged/, 'catalogs'],
-  [/^authentication-oauth2/, 'oauth2 authentication'],
-  [/^authentication-oidc/, 'oidc authentication'],
-  [/^run-(container|return)/, 'run: container'],
-  [/^run-script/, 'run: script'],
-  [/^run-shell/, 'run: shell'],
-  [/^mock-service/, 'extensions'],
-];
-
 describeShared('the official examples', () => {
-  it('all compile, or are refused only for a named feature', () => {
+  it('all compile, but for the documents that they need at deployment', () => {
     expect(examples()).toHaveLength(66);
-    for (const file of examples()) {
-      const { program, diagnostics } = compile({ text: read('examples', file), file });
-      const errors = diagnostics.filter(({ severity }) => severity === 'error');
-      const [, feature] = refusals.find(([name]) => name.test(file)) ?? [];
-      expect(errors.filter(({ code }) => code !== 'unsupported')).toEqual([]);
-      expect(program === undefined, file).toBe(feature !== undefined);
-      if (feature) expect(errors.map(({ message }) => message).join(), file).toContain(feature);
-    }
+    const errors = examples().flatMap((file) =>
+      diagnose('examples', file).filter(({ severity }) => severity === 'error'),
+    );
+    expect(errors.map(({ file, message }) => [file, message])).toEqual([
+      ['call-custom-function-cataloged.yaml', expect.stringMatching(/function.yaml' cannot be read/)],
+      ['call-grpc.yaml', expect.stringMatching(/proto' cannot be read/)],
+    ]);
   });
 
   it('get a warning only where they read an array as an object, or leave out ${ }', () => {

@@ -126,7 +126,11 @@ describe('calls', () => {
     [{ endpoint: 'https://a.test/pets/{a}/photo' }, '..', /another path/],
     [{ endpoint: '${ .a }' }, 'file:///a', /not an HTTP URI/],
     [{ headers: { A: '${ .a }' } }, 'a\r\nB: c', /line break/],
-    [{ endpoint: { uri: 'https://a.test', authentication: { bearer: { token: '${ .a }' } } } }, null, /token must be/],
+    [
+      { endpoint: { uri: 'https://a.test', authentication: { bearer: { token: '${ .a }' } } } },
+      null,
+      /token: must be a string/,
+    ],
   ])('fails on %j with %j', (fields, a, message) => {
     expect(() => request(fields, { a })).toThrow(
       expect.objectContaining({ name: 'ExpressionError', message: expect.stringMatching(message) }),

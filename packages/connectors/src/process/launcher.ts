@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { messageOf } from '#runtime';
@@ -11,6 +11,8 @@ export interface Launch {
   readonly arguments?: readonly string[];
   /** All that the process gets, besides the worker's PATH. */
   readonly environment?: Readonly<Record<string, string>>;
+  /** Opens two more pipes, 3 for the process to read and 4 for it to write. */
+  readonly channels?: boolean;
 }
 
 export interface Launched {
@@ -27,14 +29,43 @@ export function checkRunAllowed({ allowRun }: Pick<ProtocolOptions, 'allowRun'>)
 
 /** Starts a process in a group of its own. Whatever is left of the group is killed when the process ends. */
 export async function launch(what: Launch, options: Pick<ProtocolOptions, 'allowRun'>): Promise<Launched> {
+  const stdio = Array<'pipe'>(what.channels ? 5 : 3).fill('pipe');
+  return supervise(
+    await started(what, options, (settings) => spawn(what.command, what.arguments, { ...settings, stdio })),
+  );
+}
+
+/** Starts a process whose output is dropped, and which may outlive the engine. */
+export async function launchInBackground(
+  what: Launch,
+  options: Pick<ProtocolOptions, 'allowRun'>,
+): Promise<ChildProcess> {
+  const stdio = ['pipe', 'ignore', 'ignore', ...(what.channels ? (['pipe'] as const) : [])] as const;
+  const child = await started(what, options, (settings) =>
+    spawn(what.command, what.arguments ?? [], { ...settings, stdio: [...stdio] }),
+  );
+  child.unref();
+  return child;
+}
+
+async function started<Child extends ChildProcess>(
+  { command, environment }: Launch,
+  options: Pick<ProtocolOptions, 'allowRun'>,
+  start: (settings: { env: NodeJS.ProcessEnv; detached: true }) => Child,
+): Promise<Child> {
   checkRunAllowed(options);
-  const env = { PATH: process.env.PATH, ...what.environment };
   try {
-    const child = spawn(what.command, what.arguments ?? [], { env, detached: true });
+    const child = start({ env: { PATH: process.env.PATH, ...environment }, detached: true });
     await once(child, 'spawn');
-    return supervise(child);
+    // A process need not read its input.
+    for (const pipe of child.stdio) pipe?.on('error', () => undefined);
+    return child;
   } catch (error) {
-    throw failure('configuration', `'${what.command}' cannot be started: ${messageOf(error)}`);
+    // Node's own message quotes the start of the value, which may be a secret.
+    const cause = /null bytes/.test(messageOf(error))
+      ? 'an argument or a variable holds a null byte'
+      : messageOf(error);
+    throw failure('configuration', `'${command}' cannot be started: ${cause}`);
   }
 }
 
@@ -48,8 +79,6 @@ function supervise(child: ChildProcessWithoutNullStreams): Launched {
       child.kill('SIGKILL');
     }
   };
-  // A process need not read its input.
-  child.stdin.on('error', () => undefined);
   child.once('exit', () => {
     killGroup();
     isGone = true;
@@ -60,8 +89,7 @@ function supervise(child: ChildProcessWithoutNullStreams): Launched {
   const kill = (): void => {
     killGroup();
     // A descendant that left the group could hold these open for ever.
-    child.stdout.destroy();
-    child.stderr.destroy();
+    for (const pipe of child.stdio) pipe?.destroy();
   };
   return { child, exited, kill };
 }

@@ -1,24 +1,18 @@
 import type { Place } from '../document/place.ts';
 import { compileAuthentication } from './authentication.ts';
 import { protocols } from './calls/protocols.ts';
-import type { Context } from './context.ts';
+import { type Context, readingSecrets } from './context.ts';
 import { compileTimeout } from './formulas/duration.ts';
+import { compileScheduled, declaredFunction, schedule } from './functions.ts';
 import { compileError } from './tasks/raise.ts';
 import { compileRetry } from './tasks/retry.ts';
-import { compileTask } from './tasks/task.ts';
 
 /** These are compiled where they are referred to, with the variables of that place. */
 const inlined: Readonly<Record<string, (place: Place, context: Context) => unknown>> = {
-  authentications: compileAuthentication,
+  authentications: (place, context) => compileAuthentication(place, readingSecrets(context)),
   errors: compileError,
   retries: compileRetry,
   timeouts: compileTimeout,
-};
-
-const unsupported = {
-  catalogs: 'Define the functions under use.functions.',
-  extensions: 'Put the tasks that they add into the workflow.',
-  secrets: 'Pass the values in the input.',
 };
 
 /** Compiles the functions of `use`, and checks what no task has referred to. It runs after the workflow's tasks. */
@@ -28,15 +22,12 @@ export function compileComponents(context: Context): void {
     if (protocols.has(declared.key)) {
       declared.error('structure', `'${declared.key}' is the name of a built-in call`, 'Rename the function.', 'key');
     }
-    compileTask(declared, context);
+    schedule(declaredFunction(declared, context), context);
   }
+  compileScheduled(context);
   for (const [kind, compile] of Object.entries(inlined)) {
     for (const component of components.at(kind).fields()) {
       if (!references.pointers.has(component.pointer)) compile(component, { ...context, variables: 'unknown' });
     }
-  }
-  for (const [kind, suggestion] of Object.entries(unsupported)) {
-    const place = components.at(kind);
-    if (place.fields().length + place.items().length > 0) place.unsupported(kind, suggestion);
   }
 }

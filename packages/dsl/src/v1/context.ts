@@ -5,6 +5,7 @@ import type { Task } from '../program/task.ts';
 import type { Resources } from '../resources.ts';
 import type { DocumentLimits } from '../source.ts';
 import { didYouMean } from '../suggestion.ts';
+import type { Extension } from './extensions/declarations.ts';
 
 /** What the compiler knows at one point of a definition. */
 export interface Context {
@@ -14,6 +15,9 @@ export interface Context {
   readonly hasFunction: (name: string) => boolean;
   /** Gathers every task that is compiled. */
   readonly tasks: Map<string, Task>;
+  /** The functions that are called, by pointer, each with the way to compile it until that is done. */
+  readonly functions: Map<string, (() => void) | undefined>;
+  readonly extensions: readonly Extension[];
   /** The components that are referred to, by pointer, and the size of all the copies that this has compiled. */
   readonly references: { readonly pointers: Set<string>; copiedBytes: number };
   readonly limits: DocumentLimits;
@@ -41,6 +45,10 @@ export function withVariables(context: Context, ...names: string[]): Context {
   return context.variables === 'unknown'
     ? context
     : { ...context, variables: new Set([...context.variables, ...names]) };
+}
+
+export function readingSecrets(context: Context, onSecretRead: () => void = () => undefined): Context {
+  return { ...context, onSecretRead };
 }
 
 export function withComputed(context: Context, name: string, value: Formula): Context {

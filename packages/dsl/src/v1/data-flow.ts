@@ -1,10 +1,10 @@
 import type { Place } from '../document/place.ts';
-import { compileJsonSchema } from '../json-schema.ts';
-import type { Check, Formula } from '../program/formula.ts';
+import type { Formula } from '../program/formula.ts';
 import type { TaskBase, Transformation } from '../program/task.ts';
 import { type Context, onOtherData, withVariables } from './context.ts';
 import { compileExpression } from './formulas/expression.ts';
 import { compileTemplate } from './formulas/template.ts';
+import { compileSchema } from './schema.ts';
 
 /** Compiles the `input` of a task or a workflow. */
 export function compileInput(owner: Place, context: Context): Transformation | undefined {
@@ -35,17 +35,8 @@ function compileTransformation(place: Place, key: 'from' | 'as', context: Contex
   if (!place.exists) return undefined;
   const compileFormula = (formula: Place): Formula =>
     formula.text === undefined ? compileTemplate(formula, context) : compileExpression(formula, context).evaluate;
-  return { formula: place.at(key).ifPresent(compileFormula), schema: place.at('schema').ifPresent(compileSchema) };
-}
-
-function compileSchema(schema: Place): Check | undefined {
-  const { text: format = 'json' } = schema.at('format');
-  const [language = '', version] = format.split(':');
-  if (language.toLowerCase() !== 'json') {
-    return schema.at('format').unsupported(`the schema format '${format}'`, "Use 'json', for JSON Schema.");
-  }
-  if (schema.at('resource').exists) {
-    return schema.at('resource').unsupported('external schemas', "Put the schema itself under 'document'.");
-  }
-  return compileJsonSchema(schema.at('document'), version);
+  return {
+    formula: place.at(key).ifPresent(compileFormula),
+    schema: place.at('schema').ifPresent((schema) => compileSchema(schema, context)),
+  };
 }

@@ -2,7 +2,7 @@ import { Place } from '../document/place.ts';
 import { Report } from '../document/report.ts';
 import type { Formula } from '../program/formula.ts';
 import { compileAuthentication, findScheme } from './authentication.ts';
-import type { Context } from './context.ts';
+import { type Context, readingSecrets } from './context.ts';
 import { holdsExpression, uncompiled } from './formulas/expression.ts';
 import { type Conversion, compileVarying } from './formulas/template.ts';
 import { compileUri, toHttpUri } from './formulas/uri.ts';
@@ -88,17 +88,19 @@ function pinnedPolicy(place: Place, context: Context): PinnedPolicy | undefined 
     checkDeclared(secret.text, secret, context);
     return { scheme, secret: secret.text };
   }
-  if (!compileVarying(settings, { ...context, onSecretRead: () => undefined }))
-    return { scheme, settings: settings.value };
+  if (!compileVarying(settings, readingSecrets(context))) return { scheme, settings: settings.value };
   const message = 'This document is read at deployment, so its authentication cannot hold expressions';
   return place.error('structure', message, `Name a secret that holds the settings: ${scheme}: { use: name }.`, 'key');
 }
 
+export function isRemote(resource: Place, context: Context): boolean {
+  const uri = uriOf(resource.at('endpoint'));
+  return holdsExpression(uri, context) || /^https?:/i.test(uri.text ?? '');
+}
+
 /** Compiles an external resource that describes a service. A local one is pinned, and a remote one is left to the call. */
 export function compileDocument(resource: Place, context: Context): Formula<ExternalDocument> {
-  const endpoint = resource.at('endpoint');
-  const uri = uriOf(endpoint);
-  if (holdsExpression(uri, context) || /^https?:/i.test(uri.text ?? '')) return compileEndpoint(endpoint, context);
+  if (isRemote(resource, context)) return compileEndpoint(resource.at('endpoint'), context);
   const pinned = pinResource(resource, context);
   return pinned ? () => pinned : uncompiled;
 }

@@ -5,12 +5,21 @@ import { taskKinds } from './tasks/task.ts';
 /** Says that something is in an older spelling, and gives the current one. */
 type Notice = (tree: Tree, older: string, current: string) => void;
 
-/** Rewrites the spellings of the 1.0.0 alphas into the current ones. What moves keeps its place in the text. */
-export function upgradeSpellings(workflow: Tree, report: Report): Tree {
-  const notice: Notice = (tree, older, current) => {
+function noticeTo(report: Report): Notice {
+  return (tree, older, current) => {
     const message = `${older} is an older spelling`;
     report.add('warning', { code: 'dubious', message, suggestion: `Write ${current}.` }, tree.keyStart ?? tree.start);
   };
+}
+
+/** Like `upgradeSpellings`, for a document that holds one task. */
+export function upgradeFunction(task: Tree, report: Report): Tree {
+  return upgradeTask(task, noticeTo(report));
+}
+
+/** Rewrites the spellings of the 1.0.0 alphas into the current ones. What moves keeps its place in the text. */
+export function upgradeSpellings(workflow: Tree, report: Report): Tree {
+  const notice = noticeTo(report);
   let tree = rewrite(upgradeDataFlow(workflow, notice), ['do'], (list) => upgradeList(list, notice));
   tree = rewrite(tree, ['use', 'functions', '*'], (task) => upgradeTask(task, notice));
   for (const phase of ['before', 'after']) {

@@ -3,7 +3,9 @@ import { isObject, type Json } from '#expressions';
 import { InvalidValue } from '../invalid-value.ts';
 import { certificateSettings, oauthSettings } from './model/resources.ts';
 
-const scalar = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+const scalar = z
+  .union([z.string(), z.number(), z.boolean()], 'must be a string, a number or a boolean')
+  .transform(String);
 const password = z.object({ username: scalar, password: scalar });
 const bearer = z.object({ token: scalar });
 const oauth = oauthSettings.required({ authority: true, grant: true });

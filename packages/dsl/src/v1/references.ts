@@ -33,3 +33,9 @@ export function resolveReference(reference: string, base?: string): string | und
   const [, scheme = '', path = ''] = /^([a-z]+:(?:\/\/)?)?(.*)$/is.exec(base) ?? [];
   return scheme + (target.startsWith('/') ? target : posix.join(posix.dirname(path), target));
 }
+
+/** Whether credentials meant for one URI may go to the other. */
+export function sameOrigin(one: string, other = ''): boolean {
+  const isHttp = (uri: string): boolean => /^https?:/i.test(uri) && URL.canParse(uri);
+  return isHttp(one) && isHttp(other) && new URL(one).origin === new URL(other).origin;
+}

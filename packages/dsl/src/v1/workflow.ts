@@ -9,6 +9,7 @@ import { suggestAmong } from '../suggestion.ts';
 import { compileComponents } from './components.ts';
 import { type Context, standardVariables } from './context.ts';
 import { compileInput, compileOutput } from './data-flow.ts';
+import { compileExtensions } from './extensions/declarations.ts';
 import { compileTimeout } from './formulas/duration.ts';
 import { workflowModel } from './model/workflow.ts';
 import { upgradeSpellings } from './older-spellings.ts';
@@ -22,11 +23,13 @@ export function compileWorkflow({ tree, report }: Place, options: LanguageOption
   const workflow = new Place(report, upgradeSpellings(written, report));
   if (!isSupported(workflow)) return undefined;
 
-  const context: Context = {
+  const plain: Context = {
     components: workflow.at('use'),
     loose: workflow.at('evaluate', 'mode').value === 'loose',
     hasFunction: options.hasFunction ?? (() => false),
     tasks: new Map(),
+    functions: new Map(),
+    extensions: [],
     references: { pointers: new Set(), copiedBytes: 0 },
     limits: options.limits ?? defaultDocumentLimits,
     variables: standardVariables,
@@ -34,6 +37,7 @@ export function compileWorkflow({ tree, report }: Place, options: LanguageOption
     resources: options.resources,
     siblings: new Map(),
   };
+  const context = { ...plain, extensions: compileExtensions(plain) };
   const document = workflow.at('document');
   const text = (key: string): string => document.at(key).text ?? '';
   const root = compileRoot(workflow, context);

@@ -2,12 +2,12 @@ import type { Json, Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { Formula } from '../../program/formula.ts';
 import { withAuthorization } from '../authorization.ts';
-import type { Context } from '../context.ts';
+import { type Context, readingSecrets } from '../context.ts';
 
 /** Compiles what a task sends to a connector. It is evaluated as the call is made, so it may read secrets. */
 export function compileArguments(task: Place, context: Context, compile: (context: Context) => Formula): Formula {
   const { privateInput } = context;
-  const formula = compile(withAuthorization(task, { ...context, onSecretRead: () => undefined }));
+  const formula = compile(withAuthorization(task, readingSecrets(context)));
   return privateInput ? onInput(privateInput, formula) : formula;
 }
 

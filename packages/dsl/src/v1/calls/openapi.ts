@@ -1,8 +1,35 @@
 import { z } from 'zod';
+import { isObject, type Json, type JsonObject } from '#expressions';
+import type { Place } from '../../document/place.ts';
+import { scalarText, wrongType } from '../../invalid-value.ts';
+import type { Formula } from '../../program/formula.ts';
+import { compileAuthentication } from '../authentication.ts';
+import type { Context } from '../context.ts';
+import { compileEndpoint, type ExternalDocument, isRemote, pinReference, pinResource } from '../endpoint.ts';
+import { uncompiled } from '../formulas/expression.ts';
+import { compileValue } from '../formulas/template.ts';
 import { authentication, externalResource } from '../model/resources.ts';
 import { mappingOrExpression, text } from '../model/values.ts';
-import { responseOptions } from './http.ts';
+import type { Authentication } from '../policies.ts';
+import { type HttpArguments, readResponseOptions, responseOptions } from './http.ts';
 import type { Protocol } from './protocol.ts';
+import { pinReferenced } from './referenced.ts';
+
+/** `referenced` holds the documents that a pinned one refers to, by URI. */
+export type OpenApiDocument = ExternalDocument & { referenced?: Record<string, string> };
+
+/** What the `arguments` of an OpenAPI call evaluate to. */
+export type OpenApiArguments = Pick<HttpArguments, 'headers' | 'authentication' | 'output' | 'redirect'> & {
+  document: OpenApiDocument;
+  /** May be left out if the document has one operation. */
+  operationId?: string;
+  /** Fields named like the operation's parameters fill them, and the rest is the body. So is any other value. */
+  parameters?: Json;
+  /** Replaces the document's base URL. */
+  server?: string;
+  /** By security scheme. */
+  credentials?: Record<string, Authentication | { apiKey: string }>;
+};
 
 export const openapi: Protocol = {
   title: 'OpenAPI',
@@ -13,4 +40,34 @@ export const openapi: Protocol = {
     authentication: authentication.optional(),
     ...responseOptions,
   }),
+  compile: compileOperation,
 };
+
+function compileOperation(place: Place, context: Context): Formula<OpenApiArguments> {
+  const document = compileDescription(place.at('document'), context);
+  const operationId = compileValue(place.at('operationId'), context, (id) => scalarText('The operationId', id));
+  const parameters = place.at('parameters').ifPresent((values) => compileValue(values, context, toParameters));
+  const authentication = compileAuthentication(place.at('authentication'), context);
+  const response = readResponseOptions(place);
+  return (input, scope) => ({
+    document: document(input, scope),
+    operationId: operationId(input, scope),
+    ...(parameters && { parameters: parameters(input, scope) }),
+    ...(authentication && { authentication: authentication(input, scope) }),
+    ...response,
+  });
+}
+
+function compileDescription(resource: Place, context: Context): Formula<OpenApiDocument> {
+  if (isRemote(resource, context)) return compileEndpoint(resource.at('endpoint'), context);
+  const pinned = pinResource(resource, context);
+  if (!pinned) return uncompiled;
+  const read = (uri: string): string | undefined => pinReference(uri, resource, { ...context, base: undefined })?.text;
+  const document = { ...pinned, referenced: pinReferenced(pinned, read) };
+  return () => document;
+}
+
+function toParameters(value: Json): JsonObject {
+  if (value === null || isObject(value)) return value ?? {};
+  throw wrongType('The parameters', 'an object', value);
+}

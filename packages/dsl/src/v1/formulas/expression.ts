@@ -141,8 +141,13 @@ const whereabouts = new Map([
   ['authorization', "Only a call's arguments, 'output.as' and 'export.as' have it."],
 ]);
 
-function checkVariable(name: string, place: Place, offset: number, { variables }: Context): void {
+function checkVariable(name: string, place: Place, offset: number, { variables, privateInput }: Context): void {
   if (variables === 'unknown' || variables.has(name)) return;
+  if (name === 'input' && privateInput) {
+    const message = "$input cannot be read here: this task's input holds a secret, so it is not kept";
+    place.error('reference', message, 'Use $task.input, the raw input.', offset);
+    return;
+  }
   const match = closest(name, variables);
   const inScope = variables.size > 0 ? `In scope: $${[...variables].join(', $')}.` : 'No variable exists here.';
   const guess = match === undefined ? inScope : `Did you mean $${match}?`;

@@ -1,6 +1,7 @@
 import type { Place } from '../../document/place.ts';
 import { implicitId, type SequenceTask, type Task, type TaskBase } from '../../program/task.ts';
 import type { Context } from '../context.ts';
+import { landingsOf } from '../extensions/landings.ts';
 import { compileTask } from './task.ts';
 
 /** The tasks of a list, whose names must differ. */
@@ -27,9 +28,10 @@ export function compileTaskList(list: Place, context: Context): Task[] {
     const { text: then = 'continue' } = place.at('then');
     listenBefore.set(then === 'continue' ? places[index + 1] : byName.get(then), place.key);
   });
-  return places.flatMap(
+  const tasks = places.flatMap(
     (place) => compileTask(place, { ...context, siblings: byName, listen: listenBefore.get(place) }) ?? [],
   );
+  return [...tasks, ...landingsOf(list, context)];
 }
 
 /** Compiles a list that is part of another task into an implicit sequence. */

@@ -1,13 +1,14 @@
 import type { Place } from '../../document/place.ts';
 import { asWritten } from '../../document/tree.ts';
-import type { SubflowTask, TaskBase } from '../../program/task.ts';
+import type { CallTask, SubflowTask, TaskBase } from '../../program/task.ts';
 import type { Context } from '../context.ts';
 import { isEnclosed } from '../formulas/expression.ts';
 import { compileTemplate } from '../formulas/template.ts';
+import { compileProcess, processOf } from './process.ts';
 
-export function compileRun(task: Place, base: TaskBase, context: Context): SubflowTask | undefined {
-  const process = ['container', 'script', 'shell'].map((kind) => task.at('run', kind)).find(({ exists }) => exists);
-  if (process) return process.unsupported(`'run: ${process.key}'`, 'Call a service over HTTP, or a host function.');
+export function compileRun(task: Place, base: TaskBase, context: Context): CallTask | SubflowTask {
+  const process = processOf(task);
+  if (process) return compileProcess(task, process, base, context);
   const workflow = task.at('run', 'workflow');
   const version = workflow.at('version').ifPresent(constantText);
   return {

@@ -1,7 +1,10 @@
 import type { Place } from '../../document/place.ts';
+import type { Formula } from '../../program/formula.ts';
 import type { Task, TaskBase } from '../../program/task.ts';
+import { withMaskedAuthorization } from '../authorization.ts';
 import type { Context } from '../context.ts';
-import { afterInput, compileInput, compileResults } from '../data-flow.ts';
+import { afterInput, compileResults } from '../data-flow.ts';
+import { extend } from '../extensions/extend.ts';
 import { compileTimeout } from '../formulas/duration.ts';
 import { compileCondition } from '../formulas/expression.ts';
 import { compileCall } from './call.ts';
@@ -10,6 +13,7 @@ import { compileEmit } from './emit.ts';
 import { compileFlow } from './flow.ts';
 import { compileFor } from './for.ts';
 import { compileFork } from './fork.ts';
+import { compileTaskInput, withoutInput } from './input.ts';
 import { compileListen } from './listen.ts';
 import { compileRaise } from './raise.ts';
 import { compileRun } from './run.ts';
@@ -37,21 +41,42 @@ export const taskKinds: ReadonlyMap<string, TaskCompiler> = new Map<string, Task
   ['do', compileDo],
 ]);
 
-export function compileTask(place: Place, context: Context): Task | undefined {
-  const inside = afterInput(place, context);
+export function compileTask(place: Place, outer: Context): Task | undefined {
+  const context = { ...outer, onSecretRead: undefined, privateInput: undefined };
+  const kind = kindOf(place);
+  const extensions = context.extensions.filter((extension) => extension.kinds.includes(kind));
+  const task =
+    extensions.length === 0
+      ? compileUnextended(place, context)
+      : extend(place, extensions, context, (id) => compileUnextended(place, context, { id }));
+  if (task) context.tasks.set(task.id, task);
+  return task;
+}
+
+function kindOf(place: Place): string {
+  return [...taskKinds.keys()].find((field) => place.at(field).exists) ?? '';
+}
+
+/** `given` computes the task's raw input, where that holds a secret. */
+export function compileUnextended(
+  place: Place,
+  context: Context,
+  { id = place.pointer, given }: { id?: string; given?: Formula } = {},
+): Task | undefined {
+  const { input, privateInput } = compileTaskInput(place, context, given);
+  const inside = { ...afterInput(place, context), privateInput };
+  const journalled = privateInput ? withoutInput(inside) : inside;
+  const listen = place.at('listen').exists ? place.key : undefined;
   const base: TaskBase = {
-    id: place.pointer,
+    id,
     name: place.key,
     source: place.position,
     definition: place.value,
     condition: place.at('if').ifPresent((condition) => compileCondition(condition, context)),
-    input: compileInput(place, context),
-    ...compileResults(place, { ...context, listen: place.at('listen').exists ? place.key : undefined }),
-    timeout: compileTimeout(place.at('timeout'), inside),
+    input,
+    ...compileResults(place, withMaskedAuthorization(place, { ...journalled, listen })),
+    timeout: compileTimeout(place.at('timeout'), journalled),
     then: compileFlow(place.at('then'), context),
   };
-  const [, compile] = [...taskKinds].find(([field]) => place.at(field).exists) ?? [];
-  const task = compile?.(place, base, inside);
-  if (task) context.tasks.set(task.id, task);
-  return task;
+  return taskKinds.get(kindOf(place))?.(place, base, inside);
 }
