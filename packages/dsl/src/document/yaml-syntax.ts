@@ -51,7 +51,25 @@ const remedies: Partial<Record<ErrorCode, string>> = {
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): Finding {
   const lineStart = offset === 0 ? 0 : text.lastIndexOf('\n', offset - 1) + 1;
   const [line = ''] = text.slice(lineStart).split('\n', 1);
-  if (code === 'TAB_AS_INDENT') {
+  if (/^\s*```/.test(text)) {
+    return {
+      code: 'syntax',
+      message: 'The text is wrapped in a Markdown code fence',
+      suggestion: 'Remove the ``` lines.',
+    };
+  }
+  if (/^\s*\/[/*]/.test(line)) {
+    return {
+      code: 'syntax',
+      message: 'JSON has no comments, and those of YAML begin with #',
+      suggestion: 'Remove it.',
+    };
+  }
+  if (/^ *\u00a0|[:-]\u00a0/.test(line)) {
+    const suggestion = 'Replace it with an ordinary space. It comes from copying out of a web page or a document.';
+    return { code: 'syntax', message: 'The line has a no-break space (U+00A0), which YAML takes for text', suggestion };
+  }
+  if (code === 'TAB_AS_INDENT' || /^ *\t/.test(line)) {
     return { code: 'syntax', message: 'YAML does not allow tabs as indentation', suggestion: 'Indent with spaces.' };
   }
   if (code === 'NON_STRING_KEY') {

@@ -85,7 +85,15 @@ function integerLoss(spelling: string, value: number): Finding | undefined {
 }
 
 function misreadJson(spelling: string, { isJson }: Reader): Finding | undefined {
-  if (!isJson || !/^(?!["'])(?:.*\s)?\/[/*]/s.test(spelling)) return undefined;
+  if (!isJson) return undefined;
+  if (/^[+-]?(?:NaN|Infinity)$/.test(spelling)) {
+    return {
+      code: 'syntax',
+      message: `JSON has no number ${spelling}`,
+      suggestion: 'Write null, or quote it as text.',
+    };
+  }
+  if (!/^(?!["'])(?:.*\s)?\/[/*]/s.test(spelling)) return undefined;
   return { code: 'syntax', message: 'JSON does not allow comments', suggestion: 'Remove it, or write YAML with "#".' };
 }
 
