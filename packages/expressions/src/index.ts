@@ -15,4 +15,5 @@ export { jqChildren } from './jq/syntax/tree.ts';
 export { jsonEquals } from './jq/values/order.ts';
 export { type TypeName, typeName } from './jq/values/text.ts';
 export * from './json.ts';
+export { compileJsonPath, type JsonPathProgram } from './jsonpath/program.ts';
 export * from './scope.ts';
