@@ -1,10 +1,17 @@
 import { z } from 'zod';
 import { instanceCommands } from './instance/commands.ts';
 import { mailboxCommands } from './mailbox/formats.ts';
+import { registrationCommands } from './registration/formats.ts';
 import { scheduleCommands } from './schedule/formats.ts';
 import { triggerCommands } from './trigger/formats.ts';
 
-const direct = [...instanceCommands, ...mailboxCommands, ...scheduleCommands, ...triggerCommands] as const;
+const direct = [
+  ...instanceCommands,
+  ...mailboxCommands,
+  ...registrationCommands,
+  ...scheduleCommands,
+  ...triggerCommands,
+] as const;
 
 /** Asks a receipt to pass these messages on, unless it has done so before. */
 const admit = z.object({

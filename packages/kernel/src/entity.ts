@@ -51,6 +51,8 @@ export interface Decision<State, Record = JournalRecord> {
 export interface Standing {
   /** When to send it `wake`. */
   due?: number;
+  /** Whether that `wake` must come from the timer service, even if it is due already. */
+  handsOver?: boolean;
   /** From when it may be forgotten. It then counts as never having been, and its next record has number 1. */
   expires?: number;
   /** Whether it waits for calls, which must be made again after a crash. */

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 
-export type EntityKind = 'instance' | 'mailbox' | 'receipt' | 'schedule' | 'trigger';
+export type EntityKind = 'instance' | 'mailbox' | 'receipt' | 'registration' | 'schedule' | 'trigger';
 
 /**
  * `kind/name`. The last four characters of a name are hexadecimal: its slot, which picks the partition. Entities

@@ -1,4 +1,4 @@
-import type { Correlation, EventStrategy, Program } from '#dsl';
+import type { CloudEvent, Correlation, EventFilter, EventStrategy, Program } from '#dsl';
 import {
   type Admit,
   type Arrival,
@@ -11,6 +11,7 @@ import {
   instanceKey,
   keyedMailbox,
   type Message,
+  seekMessage,
   triggerMessage,
   triggerScope,
   unkeyedMailbox,
@@ -23,10 +24,14 @@ import { messageOf } from './refusal.ts';
 
 /** What the deployed definitions want of one type of event. */
 interface Interest {
-  unkeyed: boolean;
+  /** Some wait has no key. It does not want an event for which its entry here finds a business key. */
+  readonly unkeyed: Set<((event: CloudEvent) => string | undefined) | undefined>;
   /** Each distinct set of extractors. */
   readonly keyed: Map<string, Correlation[]>;
-  readonly triggers: Map<Program, EventStrategy>;
+  /** Those of the programs with a `routing`, in which correlation comes before an event's addressee. */
+  readonly registered: Map<string, Correlation[]>;
+  /** The newest versions that the event may start, or whose instances it may look for. */
+  readonly workflows: Map<Program, EventStrategy | undefined>;
 }
 
 /** The entry with no type is for the filters that do not name one. */
@@ -39,42 +44,55 @@ export function createRouter(catalog: Catalog, logger: Logger): Router {
   let interests: Interests = new Map();
   let revision = -1;
   return (arrival, world) => {
-    const addressee = addresseeOf(arrival.event);
-    if (addressee !== undefined) return [{ to: instanceKey(addressee), command: { type: 'address', arrival } }];
     if (revision !== catalog.revision) {
       interests = interestsOf(catalog);
       revision = catalog.revision;
     }
-    return [...toMailboxes(interests, arrival, world), ...toTriggers(interests, arrival, world, logger)];
+    const addressee = addresseeOf(arrival.event);
+    if (addressee !== undefined) {
+      const address: Message = { to: instanceKey(addressee), command: { type: 'address', arrival } };
+      return [address, ...toKeyed(interests, 'registered', arrival, world)];
+    }
+    return [
+      ...toKeyed(interests, 'keyed', arrival, world),
+      ...toUnkeyed(interests, arrival, world),
+      ...toWorkflows(interests, arrival, world, logger),
+    ];
   };
 }
 
-function toMailboxes(interests: Interests, arrival: Arrival, world: World): Message[] {
+function toKeyed(interests: Interests, which: 'keyed' | 'registered', arrival: Arrival, world: World): Message[] {
   const { event } = arrival;
   const scope = triggerScope(world);
-  const keyed = new Set<string>();
-  const unkeyed: Admit['messages'] = [];
+  const mailboxes = new Set<string>();
   for (const type of [event.type, undefined]) {
-    const interest = interests.get(type);
-    if (interest?.unkeyed) unkeyed.push({ to: unkeyedMailbox(type), command: { type: 'offer', arrival, keep: false } });
-    for (const correlations of interest?.keyed.values() ?? []) {
+    for (const correlations of interests.get(type)?.[which].values() ?? []) {
       const mailbox = keyedMailbox(correlations, (correlation) => extractKey(correlation, event, scope));
-      if (mailbox) keyed.add(mailbox);
+      if (mailbox) mailboxes.add(mailbox);
     }
   }
-  const messages = Array.from(keyed, (to): Message => ({ to, command: { type: 'offer', arrival, keep: true } }));
-  if (unkeyed.length === 0) return messages;
-
-  // A keyed mailbox knows a repeat by the events that it keeps. The others keep none, so a receipt guards them.
-  const to = derivedKey('receipt', [identityOf(event)], unkeyedSlot);
-  return [...messages, { to, command: { type: 'admit', keepForMs: world.settings.eventWindowMs, messages: unkeyed } }];
+  return Array.from(mailboxes, (to): Message => ({ to, command: { type: 'offer', arrival, keep: true } }));
 }
 
-function toTriggers(interests: Interests, arrival: Arrival, world: World, logger: Logger): Message[] {
-  const triggers = [arrival.event.type, undefined].flatMap((type) => [...(interests.get(type)?.triggers ?? [])]);
-  return [...new Map(triggers)].flatMap(([program, strategy]) => {
+/** A keyed mailbox knows a repeat by the events that it keeps. These keep none, so a receipt guards them. */
+function toUnkeyed(interests: Interests, arrival: Arrival, world: World): Message[] {
+  const { event } = arrival;
+  const messages: Admit['messages'] = [];
+  for (const type of [event.type, undefined]) {
+    const wanted = [...(interests.get(type)?.unkeyed ?? [])].some((keyOf) => keyOf?.(event) === undefined);
+    if (wanted) messages.push({ to: unkeyedMailbox(type), command: { type: 'offer', arrival, keep: false } });
+  }
+  if (messages.length === 0) return [];
+  const to = derivedKey('receipt', [identityOf(event)], unkeyedSlot);
+  return [{ to, command: { type: 'admit', keepForMs: world.settings.eventWindowMs, messages } }];
+}
+
+function toWorkflows(interests: Interests, arrival: Arrival, world: World, logger: Logger): Message[] {
+  const workflows = [arrival.event.type, undefined].flatMap((type) => [...(interests.get(type)?.workflows ?? [])]);
+  return [...new Map(workflows)].flatMap(([program, strategy]) => {
     try {
-      return triggerMessage(program, strategy, arrival, world) ?? [];
+      const seek = program.routing && seekMessage(program, arrival, world);
+      return seek ?? (strategy && triggerMessage(program, strategy, arrival, world)) ?? [];
     } catch (error) {
       logger.warn({ workflow: program.workflow, event: arrival.event.id }, `a trigger failed: ${messageOf(error)}`);
       return [];
@@ -82,29 +100,39 @@ function toTriggers(interests: Interests, arrival: Arrival, world: World, logger
   });
 }
 
+function noteWait(interest: Interest, filter: EventFilter, { routing }: Program): void {
+  const correlations = indexedCorrelations(filter);
+  if (correlations.length === 0 || correlations.some(({ open }) => open)) interest.unkeyed.add(routing?.businessKeyOf);
+  if (correlations.length === 0) return;
+  const extractors = JSON.stringify(correlations.map(({ extractor }) => extractor));
+  interest.keyed.set(extractors, correlations);
+  if (routing) interest.registered.set(extractors, correlations);
+}
+
 function interestsOf(catalog: Catalog): Interests {
   const interests: Interests = new Map();
   const interestIn = (type: string | undefined): Interest => {
-    const interest = interests.get(type) ?? { unkeyed: false, keyed: new Map(), triggers: new Map() };
+    const interest = interests.get(type) ?? {
+      unkeyed: new Set(),
+      keyed: new Map(),
+      registered: new Map(),
+      workflows: new Map(),
+    };
     interests.set(type, interest);
     return interest;
   };
   for (const program of catalog.all()) {
     for (const task of program.tasks.values()) {
-      for (const filter of task.kind === 'listen' ? filtersOf(task.strategy) : []) {
-        const correlations = indexedCorrelations(filter);
-        if (correlations.length === 0) interestIn(filter.type).unkeyed = true;
-        else
-          interestIn(filter.type).keyed.set(
-            JSON.stringify(correlations.map(({ extractor }) => extractor)),
-            correlations,
-          );
-      }
+      const filters = task.kind === 'listen' ? filtersOf(task.strategy) : [];
+      for (const filter of filters) noteWait(interestIn(filter.type), filter, program);
     }
+    // Instances of an older version are registered under the same names as those of the newest.
+    const newest = program.routing && catalog.find(program.workflow.namespace, program.workflow.name);
+    for (const type of program.routing?.types ?? []) if (newest) interestIn(type).workflows.set(newest, undefined);
   }
   for (const program of catalog.newest()) {
     const strategy = program.schedule?.on;
-    if (strategy) for (const { type } of filtersOf(strategy)) interestIn(type).triggers.set(program, strategy);
+    if (strategy) for (const { type } of filtersOf(strategy)) interestIn(type).workflows.set(program, strategy);
   }
   return interests;
 }

@@ -16,6 +16,8 @@ export interface Correlation {
   readonly extractor?: string;
   /** The wanted value, from the task's input. Without it, the first event consumed binds the value. */
   readonly expect?: Formula;
+  /** When `expect` gives null, the first event binds the value, where otherwise no event would match. */
+  readonly open?: boolean;
 }
 
 export interface EventFilter {
@@ -24,6 +26,8 @@ export interface EventFilter {
   /** Tests everything but the correlations. `input` is the input of the task that listens. */
   matches(event: CloudEvent, input: Json, scope: Scope): boolean;
   readonly correlations: readonly Correlation[];
+  /** Whether this event has found its instance in some other way, and so may lack the correlations' values. */
+  excuses?(event: CloudEvent): boolean;
 }
 
 /** One event for any of the filters, or one for each. A listen for any event at all has one filter that always holds. */
@@ -37,4 +41,17 @@ export interface EventStrategy extends EventSelection {
   readonly until?: { holds(outputs: Json[], latest: CloudEvent, scope: Scope): boolean } | EventSelection;
   /** Its `until` can never hold. It then lists no outputs, which would only grow for as long as the instance lives. */
   readonly endless?: boolean;
+}
+
+/**
+ * Lets an event find a live instance by a name that the instance holds: first the correlation values that started it,
+ * then its business key. An event that finds one starts no other.
+ */
+export interface Routing {
+  /** The types of the events that the workflow consumes. */
+  readonly types: ReadonlySet<string>;
+  /** The event's correlation values as one text, if it has them all. */
+  correlationOf(event: CloudEvent): string | undefined;
+  /** An event that names a key is not broadcast, and gives the key to an instance that it starts. */
+  businessKeyOf?(event: CloudEvent): string | undefined;
 }

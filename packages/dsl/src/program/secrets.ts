@@ -7,3 +7,10 @@ export const secretPrefix = 'secret:';
 export function readSecret(scope: Scope, name: string): Json | undefined {
   return scope.variable(secretPrefix + name);
 }
+
+export const propertyPrefix = 'property:';
+
+/** A setting that is kept with the secrets but is not confidential, such as a host name. It is never masked. */
+export function readProperty(scope: Scope, name: string): Json | undefined {
+  return scope.variable(propertyPrefix + name);
+}

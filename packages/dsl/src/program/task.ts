@@ -35,6 +35,12 @@ export interface Transformation {
   readonly schema?: Check;
 }
 
+/**
+ * A task that shares its data under this name holds the workflow's own data, and not some value on the way. The
+ * innermost one has an instance's current data, which can be read and amended from outside.
+ */
+export const workflowData = 'data:workflow';
+
 export interface TaskBase {
   readonly id: TaskId;
   readonly name: string;
@@ -136,10 +142,13 @@ export interface TryTask extends TaskBase {
   readonly body: Task;
   /** The first that holds handles the error. */
   readonly catches: readonly Catch[];
+  /** A caught error goes on with the `workflowData` that the body had reached, in place of the try's input. */
+  readonly keepsProgress?: boolean;
 }
 
 export interface WaitTask extends TaskBase {
   readonly kind: 'wait';
+  /** An infinite one sets no timer. */
   readonly duration: Duration;
 }
 
@@ -157,6 +166,8 @@ export interface ListenTask extends TaskBase {
   read(event: CloudEvent): Json;
   /** Runs for one event at a time while the task stays open. What was read is its input, and its output is listed. */
   readonly foreach?: Iteration;
+  /** Runs once the task listens, so that no reply to it can come too early. The timeout counts from its end. */
+  readonly prompt?: { readonly task: Task; readonly timeout?: Duration };
 }
 
 /** Takes messages from a broker one at a time, and outputs a list of what the body makes of them. */
@@ -183,6 +194,14 @@ export interface CallTask extends TaskBase {
   readonly arguments: Formula;
 }
 
+/** Makes a call and passes its input on at once. The call's outcome is only recorded, even after the workflow's end. */
+export interface SpawnTask extends TaskBase {
+  readonly kind: 'spawn';
+  readonly call: CallTask;
+  /** The variables that the call keeps, since it outlives the tasks that bind them. */
+  readonly captures: readonly string[];
+}
+
 /** Runs a reusable task of the same program. It sees none of the caller's variables. */
 export interface InvokeTask extends TaskBase {
   readonly kind: 'invoke';
@@ -197,6 +216,21 @@ export interface SubflowTask extends TaskBase {
   readonly arguments?: Formula;
   /** When false the task completes at once, with its input, and the subflow runs on by itself. */
   readonly await: boolean;
+  /** A subflow that is not awaited is cancelled when this run ends. */
+  readonly tied?: boolean;
+  /** The subflow's `baggage`. */
+  readonly baggage?: Formula<JsonObject>;
+}
+
+/** Ends this run, and begins the instance's next one with nothing but an input. */
+export interface ContinueTask extends TaskBase {
+  readonly kind: 'continue';
+  readonly workflow: SubflowTask['workflow'];
+  readonly arguments?: Formula;
+  /** The instance's `baggage` from then on. */
+  readonly baggage?: Formula<JsonObject>;
+  /** Takes the place of the time that the next run's own definition allows. */
+  readonly deadline?: Duration;
 }
 
 export type Task =
@@ -213,5 +247,7 @@ export type Task =
   | ListenTask
   | ConsumeTask
   | CallTask
+  | SpawnTask
   | InvokeTask
-  | SubflowTask;
+  | SubflowTask
+  | ContinueTask;

@@ -31,7 +31,10 @@ export function keyText(value: Json): string | null {
 
 export function expectedKeys(filter: EventFilter, input: Json, scope: Scope): Keys {
   const keys: Keys = {};
-  for (const { name, expect } of filter.correlations) if (expect) setField(keys, name, keyText(expect(input, scope)));
+  for (const { name, expect, open } of filter.correlations) {
+    const key = expect && keyText(expect(input, scope));
+    if (key !== undefined && !(open && key === null)) setField(keys, name, key);
+  }
   return keys;
 }
 
@@ -61,7 +64,9 @@ export function passes(
   const bound: Keys = {};
   for (const correlation of filter.correlations) {
     const value = extractKey(correlation, event, scope);
-    const wanted = getField(correlation.expect ? known.expected : known.bound, correlation.name);
+    if (value === null && filter.excuses?.(event)) continue;
+    const expected = correlation.expect && getField(known.expected, correlation.name);
+    const wanted = expected === undefined ? getField(known.bound, correlation.name) : expected;
     if (value === null || (wanted !== undefined && wanted !== value)) return undefined;
     if (wanted === undefined) setField<string | null>(bound, correlation.name, value);
   }

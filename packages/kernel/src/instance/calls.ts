@@ -42,12 +42,14 @@ function isUnanswered(state: InstanceState, frame: Frame): boolean {
 
 /** The frames whose calls were asked for and have no answer in the journal. */
 export function unansweredCalls(state: InstanceState): number[] {
-  return Object.values(state.frames).flatMap((frame) => (isUnanswered(state, frame) ? frame.id : []));
+  const awaited = Object.values(state.frames).flatMap((frame) => (isUnanswered(state, frame) ? frame.id : []));
+  return state.spawned ? [...awaited, ...Object.keys(state.spawned).map(Number)] : awaited;
 }
 
 /** Evaluates a call's arguments as of the time when it was asked for. Undefined if it is no longer wanted. */
 export function prepareCall(state: InstanceState, id: number, world: World): PreparedCall | undefined {
-  const frame = state.frames[id];
+  const spawned = state.spawned?.[id];
+  const frame = spawned ?? state.frames[id];
   if (!frame || !isUnanswered(state, frame)) return undefined;
   const secrets: string[] = [];
   const secret = (name: string): Json | undefined => {
@@ -55,7 +57,8 @@ export function prepareCall(state: InstanceState, id: number, world: World): Pre
     secrets.push(...secretTexts(value ?? null));
     return value;
   };
-  const setting: Setting = { state, program: programOf(world, state.digest), world: { ...world, secret } };
+  const program = programOf(world, spawned?.digest ?? state.digest);
+  const setting: Setting = { state, program, world: { ...world, secret }, property: world.secret };
   const task = taskOf(setting, frame);
   if (task.kind !== 'call') return undefined;
 

@@ -1,9 +1,16 @@
 import { z } from 'zod';
-import { arrival, frameId, json, problem, time } from '../models.ts';
+import { arrival, frameId, json, jsonObject, problem, time } from '../models.ts';
 import { traceContext } from './trace.ts';
 
 /** The task that started a subflow. `depth` counts the subflow's ancestors. */
-export const parentLink = z.object({ instance: z.string(), frame: frameId, depth: z.int(), awaits: z.boolean() });
+export const parentLink = z.object({
+  instance: z.string(),
+  frame: frameId,
+  depth: z.int(),
+  awaits: z.boolean(),
+  /** The parent does not await it, but would cancel it at its own end, and so is told when it ends. */
+  tied: z.boolean().optional(),
+});
 
 export type ParentLink = z.infer<typeof parentLink>;
 
@@ -13,6 +20,8 @@ const start = z.object({
   input: json,
   businessKey: z.string().optional(),
   parent: parentLink.optional(),
+  /** For the program's formulas, besides the input. It is journalled, so it must hold no credentials. */
+  baggage: jsonObject.optional(),
   trace: traceContext.optional(),
   /** Events that arrived from this time on count as early for its waits. By default, when it is created. */
   triggeredAt: time.optional(),
@@ -53,6 +62,8 @@ export const instanceCommands = [
   address,
   claim,
   z.object({ type: z.literal('wake'), due: time }),
+  /** Replaces a live instance's data, or with `merge` patches it. */
+  z.object({ type: z.literal('amend'), data: json, merge: z.boolean() }),
   z.object({ type: z.literal('cancel') }),
   z.object({ type: z.literal('suspend') }),
   z.object({ type: z.literal('resume') }),

@@ -4,19 +4,22 @@ import { type EntityKey, instanceKey, nameOf } from '../keys.ts';
 import { programOf } from '../programs.ts';
 import { unansweredCalls } from './calls.ts';
 import { address, claim } from './commands/address.ts';
+import { amend } from './commands/amend.ts';
 import { retry } from './commands/retry.ts';
+import { settle } from './commands/settle.ts';
 import { create } from './commands/start.ts';
 import { resume, suspend, takeIn } from './commands/suspension.ts';
 import type { InstanceCommand } from './commands.ts';
-import { abortWorkflow, cancelWorkflow } from './ending.ts';
+import { meetDeadline, requestCancellation } from './diversion.ts';
+import { abortWorkflow } from './ending.ts';
 import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
 import { newRun, type Run, record } from './run.ts';
 import { hasEnded, type InstanceState } from './state.ts';
 import { fireTimers, timersOf } from './timers.ts';
 import { proceed, workThrough, yieldRest } from './transitions/advance.ts';
+import { beginRun } from './transitions/begin.ts';
 import { problemOf } from './transitions/fault.ts';
-import { start } from './transitions/start.ts';
 
 type Outcome = Decision<InstanceState, InstanceRecord>;
 
@@ -24,7 +27,7 @@ function decide(key: EntityKey, state: InstanceState | undefined, command: Insta
   if (!state) {
     if (command.type !== 'start') return unknown(nameOf(key), command);
     const run = create(nameOf(key), command, world);
-    return carryOut(run, () => start(run, undefined, run.program.root, command.input));
+    return carryOut(run, () => beginRun(run));
   }
   const run = newRun(state, programOf(world, state.digest), world);
   return carryOut(run, () => obey(run, command));
@@ -44,6 +47,7 @@ function carryOut(run: Run, step: () => void): Outcome {
   try {
     step();
     workThrough(run);
+    if (meetDeadline(run)) workThrough(run);
     yieldRest(run);
   } catch (error) {
     if (hasEnded(run.state)) throw error;
@@ -58,11 +62,13 @@ function obey(run: Run, command: InstanceCommand): void {
   const refuse = (rule: string): void => {
     run.verdict = { type: 'refused', reason: `instance ${run.state.id} is ${phase}, and ${rule}` };
   };
+  if (command.type === 'answer' && settle(run, command)) return;
   switch (command.type) {
     case 'start':
       return;
     case 'wake':
       if (phase !== 'running') return;
+      if (run.state.handOver) beginRun(run);
       proceed(run);
       workThrough(run);
       fireTimers(run, Math.max(run.world.now, command.due));
@@ -79,9 +85,14 @@ function obey(run: Run, command: InstanceCommand): void {
     case 'claim':
       claim(run, command);
       return;
+    case 'amend': {
+      const obstacle = amend(run, command);
+      if (obstacle !== undefined) refuse(obstacle);
+      return;
+    }
     case 'cancel':
       if (phase === 'completed') refuse('it is too late to cancel it');
-      else if (phase !== 'cancelled') cancelWorkflow(run);
+      else if (phase !== 'cancelled') requestCancellation(run);
       return;
     case 'suspend':
       if (phase === 'running') suspend(run);
@@ -99,9 +110,10 @@ function obey(run: Run, command: InstanceCommand): void {
 }
 
 function standing(state: InstanceState): Standing {
-  if (hasEnded(state)) return { expires: state.keepUntil ?? 0 };
   const busy = unansweredCalls(state).length > 0;
+  if (hasEnded(state)) return busy ? { busy } : { expires: state.keepUntil ?? 0 };
   if (state.phase === 'suspended') return { busy };
+  if (state.handOver) return { busy, due: state.handOver.due, handsOver: true };
   if (state.agenda) return { busy, due: 0 };
   const due = timersOf(state).reduce((earliest, timer) => Math.min(earliest, timer.due), Number.POSITIVE_INFINITY);
   return Number.isFinite(due) ? { busy, due } : { busy };

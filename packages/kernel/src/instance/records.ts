@@ -8,8 +8,11 @@ const ofTask = { frame: frameId, task: z.string() };
 
 const keys = z.record(z.string(), z.string().nullable());
 
-/** `timeout` ends the task, `wait` completes it, `retry` begins the next try, and `attempt` ends the current one. */
-const timerName = z.enum(['timeout', 'wait', 'retry', 'attempt']);
+/**
+ * `timeout` ends the task, `wait` completes it, `retry` begins the next try, and `attempt` ends the current one. The
+ * root task alone has a `deadline`, the program's.
+ */
+const timerName = z.enum(['timeout', 'wait', 'retry', 'attempt', 'deadline']);
 
 export type TimerName = z.infer<typeof timerName>;
 
@@ -32,10 +35,33 @@ const workflowRecords = [
     input: json,
     businessKey: z.string().optional(),
     parent: parentLink.optional(),
+    baggage: jsonObject.optional(),
+    registrations: z.array(z.string()).optional(),
     trace: traceContext.optional(),
     triggeredAt: time.optional(),
     consumed: z.object({ identities: z.array(z.string()), keepUntil: time }).optional(),
   }),
+  /** Ends a run. The one with the number `run` begins at the first `wake`, and may take `deadline` milliseconds. */
+  z.object({
+    type: z.literal('workflow.continued'),
+    run: z.int(),
+    workflow: workflowReference,
+    digest: z.string(),
+    input: json,
+    baggage: jsonObject.optional(),
+    due: time,
+    deadline: z.number().optional(),
+  }),
+  /** The root task goes on at `to`, with a change of its data. With `cancelling`, its end cancels the instance. */
+  z.object({
+    type: z.literal('workflow.diverted'),
+    frame: frameId,
+    to: z.string(),
+    data: change.optional(),
+    cancelling: z.literal(true).optional(),
+  }),
+  /** Each `data` is a change of that frame's. */
+  z.object({ type: z.literal('data.amended'), frames: z.array(z.object({ frame: frameId, data: change.optional() })) }),
   /** `output` is a change of the root task's output. */
   z.object({ type: z.literal('workflow.completed'), output: change.optional() }),
   z.object({ type: z.literal('workflow.faulted'), error: problem, keepUntil: time }),
@@ -91,11 +117,23 @@ const taskRecords = [
 const stepRecords = [
   /** `items` is a change of the frame's input. */
   z.object({ type: z.literal('items.listed'), frame: frameId, items: change.optional() }),
-  z.object({ type: z.literal('error.caught'), frame: frameId, catch: z.int(), error: problem }),
+  /** `data` is a change of the frame's: what its body had made of it. */
+  z.object({
+    type: z.literal('error.caught'),
+    frame: frameId,
+    catch: z.int(),
+    error: problem,
+    data: change.optional(),
+  }),
   z.object({ type: z.literal('timer.set'), frame: frameId, name: timerName, due: time }),
   z.object({ type: z.literal('timer.fired'), frame: frameId, name: timerName }),
   z.object({ type: z.literal('call.requested'), ...ofTask }),
-  z.object({ type: z.literal('subflow.started'), ...ofTask, instance: z.string() }),
+  /** A call that no task waits for. It has the input of the frame `from`, of which `variables` is a change. */
+  z.object({ type: z.literal('call.spawned'), ...ofTask, from: frameId, variables: change.optional() }),
+  z.object({ type: z.literal('call.settled'), frame: frameId, error: problem.optional() }),
+  z.object({ type: z.literal('subflow.started'), ...ofTask, instance: z.string(), tied: z.boolean().optional() }),
+  /** A tied subflow has ended. */
+  z.object({ type: z.literal('subflow.settled'), instance: z.string(), error: problem.optional() }),
   z.object({ type: z.literal('listen.opened'), ...ofTask, awaited: z.array(awaitedEvent) }),
   z.object({ type: z.literal('listen.closed'), ...ofTask, keys }),
   z.object({

@@ -17,6 +17,8 @@ export interface Setting {
   readonly state: InstanceState;
   readonly program: Program;
   readonly world: World;
+  /** Looks up a setting that is not confidential, where `world.secret` would have it masked. */
+  readonly property?: World['secret'];
 }
 
 /** One decision in the making. It is returned as the decision itself. */

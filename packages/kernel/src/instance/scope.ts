@@ -1,4 +1,4 @@
-import { secretPrefix, type Task } from '#dsl';
+import { instanceVariable, propertyPrefix, secretPrefix, type Task } from '#dsl';
 import { getField, type Json, type JsonObject, type Scope } from '#expressions';
 import { type Setting, taskOf } from './run.ts';
 import { type Frame, parentOf } from './state.ts';
@@ -71,7 +71,15 @@ function runtimeArgument(setting: Setting, place: Place, task: Task, name: strin
       return { id: state.id, definition: program.definition, input: state.input, startedAt: dateTime(state.startedAt) };
     case 'runtime':
       return { name: 'Millrace', version: world.version, metadata: {} };
+    case instanceVariable:
+      return {
+        id: state.id,
+        businessKey: state.businessKey ?? null,
+        parent: state.parent?.instance ?? null,
+        baggage: state.baggage ?? null,
+      };
     default:
+      if (name.startsWith(propertyPrefix)) return (setting.property ?? world.secret)(name.slice(propertyPrefix.length));
       return name.startsWith(secretPrefix) ? world.secret(name.slice(secretPrefix.length)) : undefined;
   }
 }

@@ -61,7 +61,20 @@ export type InstanceState = {
   businessKey?: string;
   parent?: ParentLink;
   trace?: TraceContext;
+  baggage?: JsonObject;
+  /** The entities through which events find it. */
+  registrations?: string[];
   phase: Phase;
+  /** The number of its current run, from the second on. */
+  run?: number;
+  /** Set between two runs. `deadline` is the time that the next may take. */
+  handOver?: { due: number; deadline?: number };
+  /** When the latest hand-over was due. */
+  handedOverAt?: number;
+  /** The deadline has passed, and has not been acted on. */
+  overdue?: true;
+  /** It runs the program's `onCancel`. */
+  cancelling?: true;
   startedAt: number;
   triggeredAt: number;
   updatedAt: number;
@@ -73,6 +86,10 @@ export type InstanceState = {
   keepUntil?: number;
   frames: Record<number, Frame>;
   nextFrame: number;
+  /** Calls that no task waits for. They may outlive their run, so each names its program. */
+  spawned?: Record<number, Frame & { digest: string }>;
+  /** Subflows that no task waits for, and that end with this run. */
+  tied?: string[];
   /** Tasks started since the last wait or call. */
   streak: number;
   /** The frames that a fault or a cancellation has ended since the last progress, innermost first. */
@@ -93,6 +110,10 @@ export function frameOf(state: InstanceState, id: number): Frame {
 
 export function parentOf(state: InstanceState, frame: Pick<Frame, 'parent'>): Frame | undefined {
   return frame.parent === undefined ? undefined : state.frames[frame.parent];
+}
+
+export function rootOf(state: InstanceState): Frame | undefined {
+  return Object.values(state.frames).find(({ parent }) => parent === undefined);
 }
 
 export function isOpen(state: InstanceState, frame: Frame): boolean {

@@ -13,7 +13,7 @@ function awaitedBy(filter: EventFilter, once: boolean, input: Json, scope: Scope
   const keys = filter.correlations.some(({ expect }) => expect) ? expectedKeys(filter, input, scope) : undefined;
   const indexed = indexedCorrelations(filter);
   const mailbox =
-    keys && indexed.length > 0
+    keys && indexed.length > 0 && indexed.every(({ name }) => Object.hasOwn(keys, name))
       ? keyedMailbox(indexed, ({ name }) => getField(keys, name) ?? null)
       : unkeyedMailbox(filter.type);
   return { type: filter.type, keys, mailbox, once: once || undefined };

@@ -1,4 +1,5 @@
 import { standardProblem } from '#dsl';
+import { meetDeadline } from './diversion.ts';
 import type { TimerName } from './records.ts';
 import { type Run, record, taskOf } from './run.ts';
 import { type Frame, type InstanceState, isOpen } from './state.ts';
@@ -13,7 +14,7 @@ export interface Timer {
 }
 
 /** Of timers that are due together, those that make progress come before those that give up. */
-const names: readonly TimerName[] = ['wait', 'retry', 'attempt', 'timeout'];
+const names: readonly TimerName[] = ['wait', 'retry', 'attempt', 'timeout', 'deadline'];
 
 /** The last moment that a date can name. */
 const endOfTime = 8.64e15;
@@ -43,7 +44,8 @@ export function fireTimers(run: Run, upTo: number): void {
     if (!isOpen(run.state, frame) || frame.timers?.[name] !== time) continue;
     const task = taskOf(run, frame);
     record(run, { type: 'timer.fired', frame: frame.id, name });
-    if (name === 'timeout') {
+    if (name === 'deadline') meetDeadline(run);
+    else if (name === 'timeout') {
       const what = frame.parent === undefined ? 'the workflow' : `the task '${task.name}'`;
       fault(
         run,

@@ -32,6 +32,8 @@ export type InstanceView = {
   status: InstanceStatus;
   businessKey?: string;
   parent?: string;
+  /** The number of its current run, once it has continued as a new one. */
+  run?: number;
   startedAt: string;
   updatedAt: string;
   endedAt?: string;
@@ -75,7 +77,7 @@ function waitsOf(state: InstanceState): Wait[] {
 
 function statusOf(state: InstanceState): InstanceStatus {
   if (state.phase !== 'running') return state.phase;
-  return state.agenda || Object.values(state.frames).some(({ call }) => call) ? 'running' : 'waiting';
+  return state.agenda || state.handOver || Object.values(state.frames).some(({ call }) => call) ? 'running' : 'waiting';
 }
 
 export function viewOf(state: InstanceState, seq: number): InstanceView {
@@ -87,6 +89,7 @@ export function viewOf(state: InstanceState, seq: number): InstanceView {
     status: statusOf(state),
     businessKey: state.businessKey,
     parent: state.parent?.instance,
+    run: state.run,
     startedAt: state.startedAt === state.updatedAt ? updatedAt : isoTime(state.startedAt),
     updatedAt,
     endedAt: ended ? updatedAt : undefined,

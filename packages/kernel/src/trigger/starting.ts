@@ -17,6 +17,18 @@ export function triggerKeys(filter: EventFilter | undefined, scope: Scope): Keys
   return filter ? expectedKeys(filter, {}, scope) : {};
 }
 
+/** The filter by which an event starts an instance, or helps to. */
+export function startingFilter(strategy: EventStrategy, event: CloudEvent, world: World): EventFilter | undefined {
+  const scope = triggerScope(world);
+  return filtersOf(strategy).find((one) =>
+    passes(one, event, { expected: triggerKeys(one, scope), bound: {} }, {}, scope),
+  );
+}
+
+export function startsAlone(strategy: EventStrategy): boolean {
+  return !strategy.until && (strategy.need === 'any' || strategy.filters.length === 1);
+}
+
 /** `consumed` also holds the events that ended a gathering, which are no part of the input. */
 export function startByEvents(
   program: Program,
@@ -25,10 +37,11 @@ export function startByEvents(
   consumed: string[],
   triggeredAt: number,
 ): Admit['messages'][number] {
+  const businessKey = events.map((event) => program.routing?.businessKeyOf?.(event)).find((key) => key !== undefined);
   const trace = traceContextOf(events.at(-1) ?? {});
   return {
     to: instanceKey(id),
-    command: { type: 'start', digest: program.digest, input: events, consumed, triggeredAt, trace },
+    command: { type: 'start', digest: program.digest, input: events, consumed, triggeredAt, trace, businessKey },
   };
 }
 
@@ -45,13 +58,13 @@ export function triggerMessage(
   const { event } = arrival;
   const scope = triggerScope(world);
   const filters = filtersOf(strategy);
-  const filter = filters.find((one) => passes(one, event, { expected: triggerKeys(one, scope), bound: {} }, {}, scope));
+  const filter = startingFilter(strategy, event, world);
   if (!filter) return undefined;
 
   const { namespace, name } = program.workflow;
   const receipt = [namespace, name, identityOf(event)];
   const keepForMs = world.settings.eventWindowMs;
-  if (!strategy.until && (strategy.need === 'any' || filters.length === 1)) {
+  if (startsAlone(strategy)) {
     const to = derivedKey('receipt', receipt);
     const start = startByEvents(program, world.newInstanceId(slotOf(to)), [event], [identityOf(event)], arrival.at);
     return { to, command: { type: 'admit', keepForMs, messages: [start] } };

@@ -13,12 +13,23 @@ type Group = Progress & { events: CloudEvent[]; consumed: string[]; since: numbe
 /** Gathers events for a workflow that needs several to start. Each group becomes one instance. */
 export type TriggerState = { kind: 'trigger'; groups: Group[] };
 
-function decide(
+type Outcome = Decision<TriggerState, TriggerRecord>;
+
+function decide(key: EntityKey, state: TriggerState | undefined, command: TriggerCommand, world: World): Outcome {
+  const within = programOf(world, command.digest).schedule?.within ?? Number.POSITIVE_INFINITY;
+  const groups = (state?.groups.findLastIndex(({ since }) => since + within < command.arrival.at) ?? -1) + 1;
+  if (groups === 0) return gather(key, state, command, world);
+  const lapsed: TriggerRecord = { type: 'trigger.lapsed', groups };
+  const rest = gather(key, evolve(state, lapsed), command, world);
+  return { ...rest, records: [lapsed, ...rest.records] };
+}
+
+function gather(
   key: EntityKey,
   state: TriggerState | undefined,
   { digest, arrival }: TriggerCommand,
   world: World,
-): Decision<TriggerState, TriggerRecord> {
+): Outcome {
   const program = programOf(world, digest);
   const strategy = program.schedule?.on;
   if (!strategy) return decided(evolve, state, world, []);
@@ -53,6 +64,10 @@ function isComplete(strategy: EventStrategy, group: Group, latest: CloudEvent, s
 
 function evolve(previous: TriggerState | undefined, record: TriggerRecord): TriggerState {
   const state = previous ?? { kind: 'trigger', groups: [] };
+  if (record.type === 'trigger.lapsed') {
+    state.groups.splice(0, record.groups);
+    return state;
+  }
   if (record.type === 'trigger.fired') {
     state.groups.splice(record.group, 1);
     return state;

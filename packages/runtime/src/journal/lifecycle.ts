@@ -52,6 +52,8 @@ function workflowNotice(record: JournalRecord, name: string, time: string): Noti
   switch (record.type) {
     case 'workflow.started':
       return ['workflow.started', { name, definition: record.workflow, startedAt: time }];
+    case 'workflow.continued':
+      return ['workflow.continued', { name, definition: record.workflow, run: record.run, continuedAt: time }];
     case 'workflow.suspended':
       return ['workflow.suspended', { name, suspendedAt: time }];
     case 'workflow.resumed':

@@ -34,14 +34,14 @@ export class Alarms implements AlarmSource {
     this.timers = source.services.backend.timers.open(source.partition, this);
   }
 
-  /** An entity that is due already, such as one that yielded its turn, simply goes to the back of the queue. */
+  /** An entity that is due already, such as one that yielded its turn, goes to the back of the queue. A hand-over never does. */
   update(touched: Iterable<Touched>): void {
     const now = this.source.services.clock.now();
     const changes: AlarmChange[] = [];
     for (const { entity, dueBefore: was } of touched) {
       const { key } = entity;
-      const { due } = entity.standing;
-      const overdue = due !== undefined && due <= now;
+      const { due, handsOver } = entity.standing;
+      const overdue = due !== undefined && due <= now && !handsOver;
       if (overdue && this.source.isOpen) this.source.post(wakeMessage({ key, due }));
       if (due !== was) changes.push({ key, due: overdue ? undefined : due, was });
     }

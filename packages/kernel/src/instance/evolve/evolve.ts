@@ -3,18 +3,20 @@ import type { InstanceRecord, RecordOf } from '../records.ts';
 import { frameOf, type InstanceState } from '../state.ts';
 import { claimEvent, consumeEvent, keepEvent } from './events.ts';
 import { closeFrame, fellFrame, openFrame, passOutput, reviveFrames } from './frames.ts';
+import { continueRun, divertRoot, spawnCall } from './runs.ts';
 
 /** Applies one record. It needs no program, so a journal reads the same whatever becomes of the compiler. */
 export function evolve(state: InstanceState | undefined, record: InstanceRecord, at: number): InstanceState {
   if (record.type === 'workflow.started') return initialState(record, at);
   if (!state) throw new Error(`${record.type} came before the instance had started`);
-  state.updatedAt = at;
+  // The time of an instance's end stays what it was, however late a spawned call is answered.
+  if (record.type !== 'call.settled') state.updatedAt = at;
   apply(state, record, at);
   return state;
 }
 
 function initialState(record: RecordOf<'workflow.started'>, at: number): InstanceState {
-  const { id, workflow, digest, businessKey, parent, trace, input, consumed } = record;
+  const { id, workflow, digest, businessKey, parent, trace, baggage, registrations, input, consumed } = record;
   return {
     kind: 'instance',
     id,
@@ -23,6 +25,8 @@ function initialState(record: RecordOf<'workflow.started'>, at: number): Instanc
     businessKey,
     parent,
     trace,
+    baggage,
+    registrations,
     phase: 'running',
     startedAt: at,
     triggeredAt: record.triggeredAt ?? at,
@@ -60,8 +64,10 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
     case 'task.retried':
     case 'error.caught': {
       const frame = frameOf(state, record.frame);
-      if (record.type === 'error.caught') frame.caught = { catch: record.catch, error: record.error };
-      else frame.retries = record.retry;
+      if (record.type === 'error.caught') {
+        frame.caught = { catch: record.catch, error: record.error };
+        frame.data = applyChange(frame.data, record.data);
+      } else frame.retries = record.retry;
       delete frame.timers?.attempt;
       state.fallen = undefined;
       return;
@@ -80,13 +86,36 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
     }
     case 'timer.fired':
       delete frameOf(state, record.frame).timers?.[record.name];
+      if (record.name === 'deadline') state.overdue = true;
       return;
     case 'call.requested':
       frameOf(state, record.frame).call = { context: state.context, at };
       state.streak = 0;
       return;
+    case 'call.spawned':
+      spawnCall(state, record, at);
+      return;
+    case 'call.settled':
+      delete state.spawned?.[record.frame];
+      return;
     case 'subflow.started':
       frameOf(state, record.frame).subflow = record.instance;
+      if (record.tied) state.tied = [...(state.tied ?? []), record.instance];
+      return;
+    case 'subflow.settled':
+      state.tied = state.tied?.filter((instance) => instance !== record.instance);
+      return;
+    case 'data.amended':
+      for (const { frame: id, data } of record.frames) {
+        const frame = frameOf(state, id);
+        frame.data = applyChange(frame.data, data);
+      }
+      return;
+    case 'workflow.continued':
+      continueRun(state, record);
+      return;
+    case 'workflow.diverted':
+      divertRoot(state, record);
       return;
     case 'listen.opened': {
       const frame = frameOf(state, record.frame);
@@ -116,7 +145,7 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
       state.agenda = record.frames;
       return;
     case 'workflow.proceeded':
-      state.agenda = undefined;
+      state.agenda = state.handOver = undefined;
       return;
     case 'workflow.suspended':
       state.phase = 'suspended';
@@ -127,17 +156,19 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
       return;
     case 'workflow.completed':
       state.phase = 'completed';
+      state.tied = undefined;
       state.output = applyChange(state.output ?? null, record.output);
       return;
     case 'workflow.cancelled':
       state.phase = 'cancelled';
       state.fallen = state.held = state.agenda = state.error = state.keepUntil = undefined;
+      state.handOver = state.tied = undefined;
       return;
     case 'workflow.faulted':
       state.phase = 'faulted';
       state.error = record.error;
       state.keepUntil = record.keepUntil;
-      state.agenda = undefined;
+      state.agenda = state.overdue = state.tied = undefined;
       return;
     case 'workflow.retried':
       state.phase = 'running';

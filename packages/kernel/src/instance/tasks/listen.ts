@@ -10,6 +10,7 @@ import { type Run, record, taskOf, tell } from '../run.ts';
 import { scopeOf } from '../scope.ts';
 import { type Frame, isOpen, type Listening } from '../state.ts';
 import { subscribe, unsubscribe } from '../subscriptions.ts';
+import { setTimer } from '../timers.ts';
 import { complete } from '../transitions/complete.ts';
 import { guarded } from '../transitions/fault.ts';
 import { start } from '../transitions/start.ts';
@@ -24,6 +25,10 @@ function advance(run: Run, frame: Frame, task: ListenTask): void {
   const { listening, results = [] } = frame;
   if (!listening || frame.children.length > 0 || !isOpen(run.state, frame)) return;
 
+  if (task.prompt && frame.done === 0) {
+    start(run, frame, task.prompt.task, frame.input);
+    return;
+  }
   const { until, endless } = task.strategy;
   const { latest, queue } = listening;
   const holds = until && 'holds' in until && latest && until.holds(results, latest, scopeOf(run, frame, task));
@@ -35,6 +40,8 @@ function advance(run: Run, frame: Frame, task: ListenTask): void {
   } else if (holds || isSatisfied(task.strategy, listening)) {
     record(run, { type: 'listen.closed', frame: frame.id, task: task.id, keys: resolvedKeys(listening) });
     complete(run, frame, task, results);
+  } else if (task.prompt?.timeout && frame.timers?.timeout === undefined) {
+    setTimer(run, frame, 'timeout', task.prompt.timeout(frame.data, scopeOf(run, frame, task)));
   }
 }
 

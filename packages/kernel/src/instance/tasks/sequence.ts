@@ -1,5 +1,6 @@
 import type { SequenceTask, Task, TaskId } from '#dsl';
 import type { Behaviour } from '../behaviour.ts';
+import { meetDeadline } from '../diversion.ts';
 import type { Frame } from '../state.ts';
 import { complete } from '../transitions/complete.ts';
 import { start } from '../transitions/start.ts';
@@ -32,6 +33,7 @@ export const sequence: Behaviour<SequenceTask> = {
   advance(run, frame, task) {
     if (frame.children.length > 0) return;
     const next = nextTask(task, frame);
+    if (next && frame.parent === undefined && meetDeadline(run)) return;
     if (next) start(run, frame, next, frame.data);
     else complete(run, frame, task, frame.data);
   },

@@ -1,5 +1,6 @@
-import { ProblemError, type SubflowTask, standardProblem } from '#dsl';
+import type { SubflowTask } from '#dsl';
 import { slotOf } from '../../keys.ts';
+import { deployedProgram } from '../../programs.ts';
 import type { Behaviour } from '../behaviour.ts';
 import { checkedSize, pastLimit, type Run, record, tell } from '../run.ts';
 import { scopeOf } from '../scope.ts';
@@ -10,22 +11,19 @@ import { fault, raisedBy } from '../transitions/fault.ts';
 
 function launch(run: Run, frame: Frame, task: SubflowTask): void {
   const { state, world } = run;
-  const { namespace, name, version } = task.workflow;
-  const program = world.programs.find(namespace, name, version);
-  if (!program) {
-    const wanted = `${namespace}/${name}${version === undefined ? '' : `@${version}`}`;
-    throw new ProblemError(standardProblem('configuration', `the workflow ${wanted} is not deployed`));
-  }
+  const { digest } = deployedProgram(world, task.workflow);
   const depth = (state.parent?.depth ?? 0) + 1;
   const limit = world.settings.limits.subflowDepth;
   if (depth > limit) throw pastLimit(`subflows are nested more than ${limit} deep (limits.subflowDepth)`);
   const input = task.arguments ? task.arguments(frame.input, scopeOf(run, frame, task)) : frame.input;
   checkedSize(run, "the subflow's input", input);
 
+  const baggage = task.baggage?.(frame.input, scopeOf(run, frame, task));
+  const tied = task.tied || undefined;
   const instance = world.newInstanceId(slotOf(state.id));
-  record(run, { type: 'subflow.started', frame: frame.id, task: task.id, instance });
-  const parent = { instance: state.id, frame: frame.id, depth, awaits: task.await };
-  tell(run, instance, { type: 'start', digest: program.digest, input, parent, trace: contextOf(state, frame) });
+  record(run, { type: 'subflow.started', frame: frame.id, task: task.id, instance, tied });
+  const parent = { instance: state.id, frame: frame.id, depth, awaits: task.await, tied };
+  tell(run, instance, { type: 'start', digest, input, parent, baggage, trace: contextOf(state, frame) });
   if (!task.await) {
     complete(run, frame, task, frame.input);
     return;

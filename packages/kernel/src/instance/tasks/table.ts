@@ -2,6 +2,7 @@ import type { Task } from '#dsl';
 import type { Behaviour } from '../behaviour.ts';
 import { call } from './call.ts';
 import { consume } from './consume.ts';
+import { continueTask } from './continue.ts';
 import { emit } from './emit.ts';
 import { fanOut } from './fan-out.ts';
 import { fork } from './fork.ts';
@@ -11,6 +12,7 @@ import { loop } from './loop.ts';
 import { raise } from './raise.ts';
 import { sequence } from './sequence.ts';
 import { set } from './set.ts';
+import { spawn } from './spawn.ts';
 import { subflow } from './subflow.ts';
 import { switchTask } from './switch.ts';
 import { tryTask } from './try.ts';
@@ -25,6 +27,7 @@ export function behaviourOf(task: Task): Behaviour {
   table ??= {
     call,
     consume,
+    continue: continueTask,
     emit,
     'fan-out': fanOut,
     fork,
@@ -34,6 +37,7 @@ export function behaviourOf(task: Task): Behaviour {
     raise,
     sequence,
     set,
+    spawn,
     subflow,
     switch: switchTask,
     try: tryTask,

@@ -1,6 +1,8 @@
 import { type Catch, type Problem, type RetryPolicy, standardProblem, type TryTask } from '#dsl';
 import type { Scope } from '#expressions';
+import { difference } from '../../values/difference.ts';
 import type { Behaviour } from '../behaviour.ts';
+import { dataReached } from '../data.ts';
 import { type Run, record } from '../run.ts';
 import { scopeOf } from '../scope.ts';
 import type { Frame } from '../state.ts';
@@ -15,7 +17,7 @@ function advance(run: Run, frame: Frame, task: TryTask): void {
   const handler = frame.caught && task.catches[frame.caught.catch];
   if (frame.last || (handler && !handler.body)) complete(run, frame, task, frame.data, handler?.then);
   else if (handler?.body && frame.caught) {
-    start(run, frame, handler.body, frame.input, { variables: { [handler.variable]: frame.caught.error } });
+    start(run, frame, handler.body, frame.data, { variables: { [handler.variable]: frame.caught.error } });
   } else {
     boundAttempt(run, frame, task);
     start(run, frame, task.body, frame.input);
@@ -59,7 +61,8 @@ function handle(run: Run, frame: Frame, task: TryTask, handler: Catch, error: Pr
   }
   if (policy && !handler.body && handler.then === undefined) fault(run, frame, error);
   else {
-    record(run, { type: 'error.caught', frame: frame.id, catch: index, error });
+    const reached = task.keepsProgress ? dataReached(run.program, frame, run.state.fallen ?? []) : frame.data;
+    record(run, { type: 'error.caught', frame: frame.id, catch: index, error, data: difference(frame.data, reached) });
     advance(run, frame, task);
   }
 }

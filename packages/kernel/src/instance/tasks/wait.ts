@@ -7,7 +7,8 @@ import { complete } from '../transitions/complete.ts';
 export const wait: Behaviour<WaitTask> = {
   advance(run, frame, task) {
     if (frame.timers?.wait !== undefined) return;
-    setTimer(run, frame, 'wait', task.duration(frame.input, scopeOf(run, frame, task)));
+    const duration = task.duration(frame.input, scopeOf(run, frame, task));
+    if (Number.isFinite(duration)) setTimer(run, frame, 'wait', duration);
   },
 
   wake(run, frame, task) {

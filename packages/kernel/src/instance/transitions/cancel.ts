@@ -1,5 +1,5 @@
 import { type Run, record, taskOf } from '../run.ts';
-import { type Frame, frameOf } from '../state.ts';
+import { type Frame, frameOf, rootOf } from '../state.ts';
 import { behaviourOf } from '../tasks/table.ts';
 
 export function cancel(run: Run, frame: Frame): void {
@@ -15,6 +15,6 @@ export function cancelChildren(run: Run, { children }: Frame): void {
 }
 
 export function cancelEverything(run: Run): void {
-  const root = Object.values(run.state.frames).find(({ parent }) => parent === undefined);
+  const root = rootOf(run.state);
   if (root) cancel(run, root);
 }

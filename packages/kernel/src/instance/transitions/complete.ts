@@ -63,8 +63,19 @@ function leave(run: Run, frame: Frame, output: Json, flow: Flow | undefined): vo
 
 /** The output goes straight to the workflow: the tasks in between complete without transforming it. */
 function endFrom(run: Run, innermost: Frame, output: Json): void {
-  let frame = innermost;
-  for (let parent = parentOf(run.state, frame); parent; parent = parentOf(run.state, frame)) {
+  const root = completeUpTo(run, innermost, output, ({ parent }) => parent === undefined);
+  if (root) leave(run, root, output, 'continue');
+}
+
+/** Completes a task and those around it, with one output, as far as the first that is `spared`. Gives that one. */
+export function completeUpTo(
+  run: Run,
+  innermost: Frame,
+  output: Json,
+  spared: (frame: Frame) => boolean,
+): Frame | undefined {
+  let frame: Frame | undefined = innermost;
+  for (; frame && !spared(frame); frame = parentOf(run.state, frame)) {
     const task = taskOf(run, frame);
     cancelChildren(run, frame);
     behaviourOf(task).release?.(run, frame, task);
@@ -75,7 +86,6 @@ function endFrom(run: Run, innermost: Frame, output: Json): void {
       output: difference(outputBase(frame), output),
       then: 'end',
     });
-    frame = parent;
   }
-  leave(run, frame, output, 'continue');
+  return frame;
 }
