@@ -2,7 +2,6 @@ import { DocumentError } from './diagnostic.ts';
 import { digestOf } from './digest.ts';
 import { Place } from './document/place.ts';
 import { Report } from './document/report.ts';
-import { asWritten } from './document/tree.ts';
 import { normalizeText, readTree } from './document/yaml.ts';
 import type { Program } from './program/program.ts';
 import { Resources } from './resources.ts';
@@ -13,6 +12,7 @@ import {
   defaultDocumentLimits,
   type LanguageOptions,
 } from './source.ts';
+import { compileWorkflow as compileStates } from './v0/workflow.ts';
 import { compileWorkflow } from './v1/workflow.ts';
 
 /** Reads, checks and compiles a definition. Whatever is wrong with it comes back as diagnostics, all at once. */
@@ -20,11 +20,11 @@ export function compile(source: DefinitionSource, options: CompileOptions = {}):
   return compileWith(source, { ...options, resources: new Resources(source.resources) });
 }
 
-export function compileWith({ text, file }: DefinitionSource, options: LanguageOptions): Compilation {
+export function compileWith({ text, file, profile }: DefinitionSource, options: LanguageOptions): Compilation {
   const report = new Report(normalizeText(text), file);
   try {
     const definition = new Place(report, readTree(report, options.limits ?? defaultDocumentLimits));
-    const program = withResources(compileLanguage(definition, options), options.resources);
+    const program = withResources(compileLanguage(definition, options, profile), options.resources);
     return report.failed ? { diagnostics: report.diagnostics } : { program, diagnostics: report.diagnostics };
   } catch (error) {
     if (error instanceof DocumentError) return { diagnostics: error.diagnostics };
@@ -38,13 +38,16 @@ function withResources(program: Program | undefined, { used }: Resources): Progr
   return { ...program, digest: digestOf([program.digest, used]) };
 }
 
-function compileLanguage(definition: Place, options: LanguageOptions): Program | undefined {
+function compileLanguage(
+  definition: Place,
+  options: LanguageOptions,
+  profile: DefinitionSource['profile'],
+): Program | undefined {
   if (!definition.tree?.fields) {
     const suggestion = "A workflow is a mapping with the fields 'document' and 'do'.";
     return definition.error('structure', 'This is not a workflow definition', suggestion);
   }
-  const marker = ['specVersion', 'states'].map((key) => definition.at(key)).find(({ exists }) => exists);
-  if (!marker?.tree || definition.at('document').exists) return compileWorkflow(definition, options);
-  const version = marker.key === 'specVersion' ? asWritten(marker.tree).value : '0.x';
-  return marker.unsupported(`Serverless Workflow ${version}`, "Write it in DSL 1.0, with 'document' and 'do'.");
+  const hasStates =
+    ['specVersion', 'states'].some((key) => definition.at(key).exists) && !definition.at('document').exists;
+  return hasStates ? compileStates(definition, options, profile) : compileWorkflow(definition, options);
 }

@@ -1,0 +1,44 @@
+import type { Json } from '#expressions';
+import type { Place } from '../../document/place.ts';
+import { parseIsoDuration } from '../../duration.ts';
+import { InvalidValue, wrongType } from '../../invalid-value.ts';
+import type { Duration, Formula } from '../../program/formula.ts';
+import { uncompiled } from '../../v1/formulas/expression.ts';
+import { convertConstant, converting } from '../../v1/formulas/template.ts';
+import type { Context } from '../context.ts';
+import { compileExpression } from './expression.ts';
+
+function compileQuantity(place: Place, context: Context, convert: (value: Json) => number): Formula<number> {
+  if (/^\s*(?:[$.{(]|fn:|if\s)/.test(place.text ?? ''))
+    return converting(compileExpression(place, context), place, convert);
+  const constant = convertConstant(place, convert);
+  return constant ? () => constant.value : uncompiled;
+}
+
+export function toDuration(value: Json): number {
+  if (typeof value === 'string') return parseIsoDuration(value);
+  throw wrongType('A duration', 'ISO 8601 text', value);
+}
+
+/** ISO 8601 text, or an expression that gives it. */
+export function compileDuration(place: Place, context: Context): Duration {
+  return compileQuantity(place, context, toDuration);
+}
+
+/** A conversion to a number that is at least `least`. The number may be written as text. */
+export function toNumber(place: Place, least: number): (value: Json) => number {
+  return (value) => {
+    const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+    if (typeof number === 'number' && Number.isFinite(number) && number >= least) return number;
+    throw new InvalidValue(`${place.label} must be a number from ${least} up`, 'Give such a number.');
+  };
+}
+
+export function compileCount(place: Place, least: number, context: Context): Formula<number> {
+  const convert = toNumber(place, least);
+  return compileQuantity(place, context, (value) => Math.floor(convert(value)));
+}
+
+export function constantNumber(place: Place, least: number): number | undefined {
+  return convertConstant(place, toNumber(place, least))?.value;
+}
