@@ -4,9 +4,14 @@ import { type CallRequest, mask, maskText } from '#kernel';
 import { type Connector, messageOf } from '#runtime';
 
 /** What a call learns about its secrets while it is made. */
-const amendments = new WeakMap<object, { concealed: Set<string>; disclosed: Set<string> }>();
+interface Amendments {
+  readonly concealed: Set<string>;
+  readonly disclosed: Set<string>;
+}
 
-function amendmentsOf(request: object): { concealed: Set<string>; disclosed: Set<string> } {
+const amendments = new WeakMap<object, Amendments>();
+
+function amendmentsOf(request: object): Amendments {
   const known = amendments.get(request) ?? { concealed: new Set(), disclosed: new Set() };
   amendments.set(request, known);
   return known;
@@ -73,6 +78,14 @@ export function excerpt(text: string, length: number, request: Pick<CallRequest,
   return line.length > length ? `${line.slice(0, length)}...` : line;
 }
 
+/** Most outputs hold no secret, and one search of their text is quicker than one in each string. */
+function maskOutput(output: Json, texts: readonly string[]): Json {
+  if (texts.length === 0) return output;
+  const whole = JSON.stringify(output);
+  const present = texts.filter((text) => whole.includes(JSON.stringify(text).slice(1, -1)));
+  return present.length > 0 ? mask(output, present) : output;
+}
+
 export function maskError(error: unknown, texts: readonly string[]): unknown {
   if (texts.length === 0) return error;
   if (!(error instanceof ProblemError)) return new Error(maskText(messageOf(error), texts));
@@ -91,8 +104,7 @@ export function masked(connector: Connector): Connector {
     async call(request, cancellation): Promise<Json> {
       try {
         const output = await connector.call(request, cancellation);
-        const texts = maskedTexts(request);
-        return texts.length > 0 ? mask(output, texts) : output;
+        return maskOutput(output, maskedTexts(request));
       } catch (error) {
         throw maskError(error, maskedTexts(request));
       }

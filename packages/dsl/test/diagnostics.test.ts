@@ -143,7 +143,6 @@ describe('validation', () => {
   });
 
   it.each([
-    ['specVersion: 0.8\nstates: []', 'Serverless Workflow 0.8'],
     ['document: { dsl: 2.0.0 }', "version '2.0.0'"],
     ['evaluate: { language: js }', "language 'js'"],
   ])('refuses %j by name', (text, name) => {

@@ -112,9 +112,7 @@ export class HttpCaller {
   ): Promise<Answered<Response>> {
     const { authentication } = call;
     const { rewrites } = this.#options;
-    const filled = needsToken(authentication) ? withToken(call, await this.#tokens.get(authentication, cause)) : call;
-    let request = buildRequest(filled, rewrite(filled.uri, rewrites), cause);
-    if (authentication) request = await this.#authenticate(request, authentication, cause);
+    let request = await this.#firstRequest(call, cause);
     let isHome = true;
     let mayAnswer = true;
     for (let hops = 0; ; ) {
@@ -137,7 +135,16 @@ export class HttpCaller {
     }
   }
 
-  async #authenticate(request: HttpRequest, authentication: Authentication, cause: Cause): Promise<HttpRequest> {
+  async #firstRequest(call: HttpCall, cause: Cause): Promise<HttpRequest> {
+    const { authentication } = call;
+    const build = (filled: HttpCall): HttpRequest =>
+      buildRequest(filled, rewrite(filled.uri, this.#options.rewrites), cause);
+    if (!authentication) return build(call);
+    if (needsToken(authentication)) {
+      const token = await this.#tokens.get(authentication, cause);
+      return withAuthorization(build(withToken(call, token)), `Bearer ${token}`);
+    }
+    const request = build(call);
     const { authorization, tls } = await this.credentials(authentication, cause);
     if (tls && request.url.protocol !== 'https:') {
       throw failure('configuration', `${describe(request)} cannot show a certificate without https`);
@@ -153,7 +160,7 @@ export class HttpCaller {
   ): Promise<HttpRequest | undefined> {
     if (needsToken(authentication)) {
       this.#tokens.reject(authentication, request.headers.authorization?.slice('Bearer '.length) ?? '');
-      return this.#authenticate(request, authentication, cause);
+      return withAuthorization(request, `Bearer ${await this.#tokens.get(authentication, cause)}`);
     }
     const parameter = 'digest' in authentication && answerDigest(authentication.digest, request, response);
     if (!parameter) return undefined;

@@ -9,6 +9,7 @@ import { failure } from '../failure.ts';
 import { excerpt } from '../masking.ts';
 import type { ProtocolOptions } from '../options.ts';
 import { type Launch, launch, launchInBackground } from './launcher.ts';
+import { Turns } from './turns.ts';
 
 export interface Job extends Launch {
   /** Names it in a message. */
@@ -35,10 +36,12 @@ export function identityVariables({ identity, trace }: CallRequest): Record<stri
 export class ProcessRunner {
   readonly #options: ProtocolOptions;
   readonly #running = new Map<(reason: Error) => void, Promise<unknown>>();
+  readonly #turns: Turns;
   #closed = false;
 
   constructor(options: ProtocolOptions) {
     this.#options = options;
+    this.#turns = new Turns(options.connectionsPerHost);
   }
 
   async run(job: Job, call: ProcessArguments, request: CallRequest, cancellation: Cancellation): Promise<Json> {
@@ -49,7 +52,7 @@ export class ProcessRunner {
       await this.#handOver(child, job, call);
       return call.background.output;
     }
-    const { code, stdout, stderr, returned } = await this.#await(what, call, cancellation);
+    const { code, stdout, stderr, returned } = await this.#turns.take(() => this.#await(what, call, cancellation));
     if (call.return === 'code') return code;
     if (call.return === 'all') return { code, stdout, stderr };
     if (code !== 0) {
@@ -70,6 +73,8 @@ export class ProcessRunner {
 
   async #await(job: Job, call: ProcessArguments, cancellation: Cancellation): Promise<Result> {
     const { callTimeoutMs, limits } = this.#options;
+    cancellation.signal.throwIfAborted();
+    if (this.#closed) throw new Error('The engine is closing');
     const { child, exited, kill } = await launch(job, this.#options);
     let stopped: Error | undefined;
     const stop = (reason: Error): void => {

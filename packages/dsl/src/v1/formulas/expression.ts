@@ -57,16 +57,24 @@ export function compileExpression(place: Place, context: Context): Expression {
   if (field) warnOfFieldRead(place, field.name, offset + field.start, context);
 
   const { address } = place;
+  const seesSecrets = context.privateInput !== undefined || computed.has('secrets') || computed.has('authorization');
   const evaluate: Formula = (input, scope) => {
     try {
       return program.evaluate(input, computed.size > 0 ? binding(computed, input, scope) : scope);
     } catch (error) {
       if (!(error instanceof ExpressionError)) throw error;
       const indexedArray = Array.isArray(input) && error.message.startsWith('Cannot index array with');
-      throw failure(error.message, source, address, indexedArray ? arrayHint(context) : undefined, error.reason);
+      const cause = seesSecrets ? withoutValues(error.message) : error.message;
+      throw failure(cause, source, address, indexedArray ? arrayHint(context) : undefined, error.reason);
     }
   };
   return { source, variables: program.variables, evaluate };
+}
+
+/** jq quotes the start of a value, and a secret that was cut short could not be masked. */
+function withoutValues(message: string): string {
+  const values = /\(.*\)|".*"|'.*'|["'({[].*/gs;
+  return message.replace(values, '(***)');
 }
 
 function binding(computed: ReadonlyMap<string, Formula>, input: Json, scope: Scope): Scope {

@@ -58,7 +58,7 @@ export const certificateSettings = z
 
 export const authenticationPolicy = z.union([
   z.strictObject({ basic: password }),
-  z.strictObject({ bearer: z.union([secret, z.strictObject({ token: text })]) }),
+  z.strictObject({ bearer: z.union([secret, z.strictObject({ token: text }), text]) }),
   z.strictObject({ certificate: z.union([secret, certificateSettings]) }),
   z.strictObject({ digest: password }),
   z.strictObject({ oauth2: z.union([secret, oauthSettings]) }),

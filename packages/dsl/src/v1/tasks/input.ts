@@ -18,7 +18,8 @@ export function compileTaskInput(
 ): { input?: Transformation; privateInput?: Formula } {
   let holdsSecret = false;
   const isEffect = task.at('call').exists || processOf(task) !== undefined;
-  const input = compileInput(task, isEffect ? readingSecrets(context, () => (holdsSecret = true)) : context);
+  const inside = isEffect ? readingSecrets({ ...context, privateInput: given }, () => (holdsSecret = true)) : context;
+  const input = compileInput(task, inside);
   if (given) return { privateInput: onInput(given, transforming(input ?? {})) };
   return holdsSecret ? { input: { schema: input?.schema }, privateInput: input?.formula } : { input };
 }
