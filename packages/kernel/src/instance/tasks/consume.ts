@@ -1,8 +1,11 @@
 import type { ConsumeTask } from '#dsl';
-import { isObject } from '#expressions';
+import { isObject, type JsonObject } from '#expressions';
 import type { Behaviour } from '../behaviour.ts';
+import type { Run } from '../run.ts';
 import { scopeOf } from '../scope.ts';
+import type { Frame } from '../state.ts';
 import { setTimer } from '../timers.ts';
+import { cancelChildren } from '../transitions/cancel.ts';
 import { complete } from '../transitions/complete.ts';
 import { start } from '../transitions/start.ts';
 
@@ -16,18 +19,30 @@ export const consume: Behaviour<ConsumeTask> = {
     if (frame.children.length > 0) return;
 
     const results = frame.results ?? [];
-    const { message, cursor = null } = frame.done > 0 && isObject(frame.data) ? frame.data : {};
+    const { message, cursor = null, end } = received(frame);
     const timeIsUp = task.duration !== undefined && frame.timers?.wait === undefined;
     if (frame.last?.task === task.receive.id && message !== undefined && task.accepts(message, scope)) {
       const { body, item, index } = task.foreach;
       start(run, frame, body, message, { slot: results.length, each: { item, index, at: results.length } });
-    } else if (timeIsUp || !task.goesOn(results, scope)) complete(run, frame, task, results);
+    } else if (end || timeIsUp || !task.goesOn(results, scope)) finish(run, frame, task);
     else start(run, frame, task.receive, { cursor });
   },
 
   /** When its time is up, a message that is being processed is finished first. */
   wake(run, frame, task) {
     const processing = frame.children.some((child) => run.state.frames[child]?.slot !== undefined);
-    if (!processing) complete(run, frame, task, frame.results ?? []);
+    if (!processing) finish(run, frame, task);
   },
 };
+
+function received(frame: Frame): JsonObject {
+  return frame.done > 0 && isObject(frame.data) ? frame.data : {};
+}
+
+/** A last `receive`, from `{cursor, end: true}` to `{cursor: null, end: true}`, frees what the broker keeps. */
+function finish(run: Run, frame: Frame, task: ConsumeTask): void {
+  const { cursor = null } = received(frame);
+  cancelChildren(run, frame);
+  if (cursor === null) complete(run, frame, task, frame.results ?? []);
+  else start(run, frame, task.receive, { cursor, end: true });
+}
