@@ -1,4 +1,5 @@
 export { openCluster } from './backend.ts';
+export { openKafkaBroker } from './messaging/broker.ts';
 export {
   type ClusterConfig,
   type ClusterOptions,

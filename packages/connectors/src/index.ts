@@ -1,3 +1,4 @@
+export type * from './asyncapi/broker.ts';
 export { createConnector } from './connector.ts';
 export { createLoader, type LoaderOptions } from './loader.ts';
 export { type Mocks, mocksModel, parseMocks } from './mocks.ts';
