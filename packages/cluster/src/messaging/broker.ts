@@ -14,7 +14,8 @@ import { KafkaSubscription } from './subscription.ts';
 /** A client that follows a cluster only to the brokers that the outbound policy allows. */
 class GuardedClient extends KafkaClient {
   readonly #access: BrokerAccess;
-  #refusal: unknown;
+  /** Final, since the client would try the brokers that it has heard of should the first one fail. */
+  #refusal: ProblemError | undefined;
 
   constructor(access: BrokerAccess) {
     super([`${access.host}:${access.port}`], { tls: access.tls, sasl: saslOf(access) });
@@ -22,12 +23,11 @@ class GuardedClient extends KafkaClient {
   }
 
   override async metadata(topic: string): Promise<Metadata> {
-    if (this.#refusal instanceof ProblemError && this.#refusal.problem.status === 403) throw this.#refusal;
+    if (this.#refusal) throw this.#refusal;
     await this.#access.permit(this.#access);
     const metadata = await super.metadata(topic);
     await Promise.all(metadata.brokers.map((broker) => this.#access.permit(broker))).catch((refusal: unknown) => {
-      // It would try the brokers that it has just heard of, should the first one fail.
-      this.#refusal = refusal;
+      if (refusal instanceof ProblemError && refusal.problem.status === 403) this.#refusal = refusal;
       throw refusal;
     });
     return metadata;

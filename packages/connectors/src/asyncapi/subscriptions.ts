@@ -75,6 +75,7 @@ export class Subscriptions {
   async #next(receive: Receive, cursor: Cursor): Promise<Json> {
     const { route, request, cancellation } = receive;
     const { signal } = cancellation;
+    let lastCause = '';
     for (let failures = 0; ; failures++) {
       try {
         const { message, position } = await this.#use(receive, cursor.frame, signal, (subscription) =>
@@ -84,7 +85,8 @@ export class Subscriptions {
       } catch (error) {
         const isFinal = error instanceof ProblemError && error.problem.status < 500 && error.problem.status !== 408;
         if (isFinal || signal.aborted || this.#closed) throw error;
-        if (failures === 0) this.#warn(request, error, 'A subscription lost its broker, and keeps trying to reach it');
+        if (messageOf(error) !== lastCause) this.#warn(request, error, 'A subscription was interrupted, and goes on');
+        lastCause = messageOf(error);
         await pause(backoffMs(failures), signal);
       }
     }

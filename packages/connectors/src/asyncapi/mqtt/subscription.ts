@@ -30,12 +30,12 @@ export class MqttSubscription implements Subscription {
   }
 
   async begin(): Promise<Json> {
-    await this.#connected();
+    await this.#subscribe(this.#connect());
     return null;
   }
 
   async next(position: Json): Promise<Delivery> {
-    const connection = await this.#connected();
+    const connection = this.#connection?.broken === false ? this.#connection : await this.#resume();
     let arrival = await connection.whileOpen(this.#arrived());
     if (arrival.mayBeKnown && markOf(arrival.packet) === position) {
       this.#arrival = undefined;
@@ -51,15 +51,14 @@ export class MqttSubscription implements Subscription {
     this.close();
     this.#connection = new MqttConnection(this.#access, { clientId: this.#clientId, persistent: false });
     await this.#connection.ready;
-    await this.#connection.whileOpen(this.#connection.client.endAsync());
+    await this.#connection.client.endAsync();
   }
 
   close(): void {
     this.#connection?.close();
   }
 
-  async #connected(): Promise<MqttConnection> {
-    if (this.#connection && !this.#connection.broken) return this.#connection;
+  #connect(): MqttConnection {
     this.#arrival = undefined;
     const connection = new MqttConnection(this.#access, {
       clientId: this.#clientId,
@@ -71,13 +70,24 @@ export class MqttSubscription implements Subscription {
       },
     });
     this.#connection = connection;
-    const resumed = await connection.ready;
-    // Retained messages come once, with a new session. In MQTT 3.1.1 they would come with each subscribe.
-    if (resumed && connection.client.options.protocolVersion !== 5) return connection;
+    return connection;
+  }
+
+  async #subscribe(connection: MqttConnection): Promise<void> {
+    await connection.ready;
     const subscribed = connection.client.subscribeAsync(this.#topic, { qos: 1, rh: 1 });
     // A message proves the subscription too, and holds up the broker's answer if it comes first.
     await connection.whileOpen(Promise.race([subscribed, this.#arrived()]));
-    return connection;
+  }
+
+  /** A lost session is made anew. That try still fails, so that the loss is logged. */
+  async #resume(): Promise<MqttConnection> {
+    const connection = this.#connect();
+    const isKept = await connection.ready;
+    // In MQTT 3.1.1, subscribing again would repeat the retained messages.
+    if (!isKept || connection.client.options.protocolVersion === 5) await this.#subscribe(connection);
+    if (isKept) return connection;
+    throw new Error('the broker no longer had the session, so what was published meanwhile is lost');
   }
 
   async #arrived(): Promise<Arrival> {

@@ -8,7 +8,7 @@ import { compileDocument, type ExternalDocument } from '../endpoint.ts';
 import { compileTemplate } from '../formulas/template.ts';
 import { authentication, externalResource } from '../model/resources.ts';
 import { iterator } from '../model/task.ts';
-import { condition, count, duration, mapping, mappingOrExpression, text } from '../model/values.ts';
+import { anything, condition, count, duration, mapping, mappingOrExpression, text } from '../model/values.ts';
 import type { Authentication } from '../policies.ts';
 import { objectOf, optional, toText, toTexts } from './fields.ts';
 import type { Protocol } from './protocol.ts';
@@ -40,7 +40,7 @@ const common = {
   authentication: authentication.optional(),
 };
 
-const message = z.strictObject({ payload: mappingOrExpression, headers: mappingOrExpression }).partial();
+const message = z.strictObject({ payload: anything, headers: mappingOrExpression }).partial();
 
 const subscription = z.strictObject({
   consume: z.union([
