@@ -1,6 +1,7 @@
-import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { containerStandIn, setVariable } from '../support/containers.ts';
 import { eventually, testEngine } from '../support/engine.ts';
 import { scratchFolder } from '../support/folders.ts';
 
@@ -8,11 +9,6 @@ const allowing = (connector = {}, options = {}) =>
   testEngine({ connector: { allowRun: true, ...connector }, ...options });
 const running = (run, rest = {}) => ({ do: [{ step: { run, ...rest } }] });
 const outputOf = async (run, input?) => (await allowing()).output(running(run), input);
-
-function setVariable(name, value) {
-  vi.stubEnv(name, value);
-  onTestFinished(() => void vi.unstubAllEnvs());
-}
 
 /** An orphan that nobody has reaped yet is dead too. */
 function isAlive(pid) {
@@ -123,7 +119,7 @@ describe('a script', () => {
   it.each([
     [
       'js',
-      "import { readFileSync } from 'node:fs'; console.log(readFileSync(0, 'utf8'), process.argv[2], process.env.V)",
+      "import { readFileSync, writeFileSync } from 'node:fs'; console.log(readFileSync(0, 'utf8'), process.argv[2], process.env.V)",
     ],
     [
       'javascript',
@@ -153,27 +149,8 @@ describe('a script', () => {
 });
 
 describe('a container, through a stand-in for the engine', () => {
-  /** Leaves nothing else on the PATH. The stand-in notes each command line, and `run` of the image `slow` hangs. */
-  function standIn(name = 'docker') {
-    const folder = scratchFolder();
-    const log = join(folder, 'log');
-    const program = `#!${process.execPath}
-      const words = process.argv.slice(2);
-      require('fs').appendFileSync(${JSON.stringify(log)}, JSON.stringify(words) + '\\n');
-      if (words.includes('slow')) setTimeout(() => {}, 20000);
-      else if (words[0] === 'run') console.log(process.env.TOKEN, require('fs').readFileSync(0, 'utf8'));`;
-    writeFileSync(join(folder, name), program);
-    chmodSync(join(folder, name), 0o755);
-    setVariable('PATH', folder);
-    return () =>
-      readFileSync(log, 'utf8')
-        .trim()
-        .split('\n')
-        .map((line) => JSON.parse(line));
-  }
-
   it.each(['docker', 'podman'])('is run by %s, with no value of a variable on the command line', async (client) => {
-    const lines = standIn(client);
+    const lines = containerStandIn(client);
     const container = {
       image: 'alpine',
       name: '${ "job-\\(.id)" }',
@@ -194,7 +171,7 @@ describe('a container, through a stand-in for the engine', () => {
   });
 
   it('is removed once its lifetime is over', async () => {
-    const lines = standIn();
+    const lines = containerStandIn();
     await outputOf({
       container: { image: 'alpine', name: 'job', lifetime: { cleanup: 'eventually', after: 'PT0.01S' } },
     });
@@ -202,7 +179,7 @@ describe('a container, through a stand-in for the engine', () => {
   });
 
   it('is killed when its instance is cancelled', async () => {
-    const lines = standIn();
+    const lines = containerStandIn();
     const { start, engine } = await allowing();
     const { id } = await start(running({ container: { image: 'slow' } }));
     const [, name] = await eventually(() => /^--name=(w.+\.test-step)$/.exec(lines()[0][1]).slice());
