@@ -1,6 +1,7 @@
 export * from './errors.ts';
 export * from './jq/program.ts';
 export { parseJq } from './jq/syntax/parser.ts';
+export { isJqName, printJq } from './jq/syntax/printer.ts';
 export type {
   JqEntry,
   JqNode,
@@ -11,7 +12,7 @@ export type {
   JqPatternEntry,
   JqSpan,
 } from './jq/syntax/tree.ts';
-export { jqChildren } from './jq/syntax/tree.ts';
+export { jqChildren, patternVariables } from './jq/syntax/tree.ts';
 export { jsonEquals } from './jq/values/order.ts';
 export { type TypeName, typeName } from './jq/values/text.ts';
 export * from './json.ts';

@@ -17,7 +17,7 @@ const levels: readonly Level[] = [
   { operators: ['+', '-'], associates: 'left' },
   { operators: ['*', '/', '%'], associates: 'left' },
 ];
-const infixes = new Map<string, { operator: JqOperator; rank: number; associates: Level['associates'] }>(
+export const infixes = new Map<string, { operator: JqOperator; rank: number; associates: Level['associates'] }>(
   levels.flatMap(({ operators, associates }, rank) =>
     operators.map((operator) => [operator, { operator, rank, associates }] as const),
   ),
