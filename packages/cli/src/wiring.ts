@@ -1,4 +1,5 @@
 import { mkdirSync } from 'node:fs';
+import type { SpanProcessor } from '@opentelemetry/sdk-trace';
 import { createConnector, createSink, type HostFunction, type Mocks } from '#connectors';
 import { openEmbedded } from '#embedded';
 import type { Json } from '#expressions';
@@ -7,6 +8,7 @@ import {
   type Clock,
   defaultSettings,
   type Engine,
+  instanceLog,
   type Logger,
   type Outlet,
   openEngine,
@@ -15,6 +17,7 @@ import {
 } from '#runtime';
 import type { Config } from './config/model.ts';
 import { causeOf } from './failure.ts';
+import { openTracing } from './tracing/tracing.ts';
 import { version } from './version.ts';
 
 export const defaultDataFolder = '.millrace';
@@ -27,6 +30,9 @@ export interface Parts {
   readonly mocks?: Mocks;
   readonly outlets?: readonly Outlet[];
   readonly schedules?: boolean;
+  /** Whether the starts, ends and faults of instances are logged. */
+  readonly logsInstances: boolean;
+  readonly spanProcessor?: SpanProcessor;
   /** `K_CE_OVERRIDES`. */
   readonly sinkOverrides?: Json;
   /** Is shown the back end before it starts, which may take as long as Kafka is away. */
@@ -68,11 +74,35 @@ export async function wireEngine(config: Config, parts: Parts): Promise<Engine> 
     outlets.push(createSink({ url: config.sink, overrides: parts.sinkOverrides, onReply, logger, limits }));
   }
 
+  const tracing = await openTracing(logger, parts.spanProcessor);
+  const observers = [...(parts.logsInstances ? [instanceLog(logger)] : []), ...(tracing ? [tracing] : [])];
   const backend = await openBackend(config, parts, settings);
   parts.onBackend?.(backend);
   const hasFunction = (name: string): boolean => Object.hasOwn(functions, name) || Boolean(mocks?.has(name));
-  engine = await openEngine({ backend, connector, version, settings, clock, logger, outlets, hasFunction, schedules });
-  return engine;
+  engine = await openEngine({
+    backend,
+    connector,
+    version,
+    settings,
+    clock,
+    logger,
+    outlets,
+    observers,
+    hasFunction,
+    schedules,
+  });
+  return tracing ? closingWith(engine, tracing.close) : engine;
+}
+
+function closingWith(engine: Engine, lastStep: () => Promise<void>): Engine {
+  let closed: Promise<void> | undefined;
+  return {
+    ...engine,
+    close(graceMs) {
+      closed ??= engine.close(graceMs).finally(lastStep);
+      return closed;
+    },
+  };
 }
 
 async function openBackend(config: Config, { clock, logger }: Parts, { limits }: Settings): Promise<Backend> {

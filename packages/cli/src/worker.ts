@@ -26,6 +26,7 @@ export async function openWorker(
       ...connectionOf(config),
       ...parts,
       ...{ redis, partitions, replicationFactor, lifecycle, inputTopics, outputTopics, topicPerType, eventMode },
+      maxPending: config.maxPending,
       sessionTimeoutMs: config.sessionTimeout,
       journalRetentionMs: config.journalRetention,
       states: (partition) => openStateCache(join(cache.folder, `${partition}.db`)),

@@ -7,8 +7,10 @@ import type { Backend } from './ports/backend.ts';
 import type { Outlet } from './ports/bus.ts';
 import type { Connector } from './ports/connector.ts';
 import type { Logger } from './ports/logger.ts';
+import type { Observer } from './ports/observer.ts';
 import type { Router } from './router.ts';
 import type { Settings } from './settings.ts';
+import type { Tally } from './telemetry/tally.ts';
 
 /** What all the partitions of a process share. */
 export interface Services {
@@ -20,6 +22,8 @@ export interface Services {
   readonly settings: Settings;
   readonly clock: Clock;
   readonly logger: Logger;
+  readonly observers: readonly Observer[];
+  readonly tally: Tally;
   readonly version: string;
   readonly secret: World['secret'];
   /** Those who follow the events of this process's partitions. */
@@ -30,7 +34,7 @@ const sliceSteps = 2000;
 const sliceMs = 25;
 
 /** The outside as the kernel sees it at this moment. */
-export function worldOf({ catalog, clock, settings, version, secret }: Services): World {
+export function worldOf({ catalog, clock, settings, version, secret, observers }: Services): World {
   let sliceStart = 0;
   return {
     now: clock.now(),
@@ -38,6 +42,7 @@ export function worldOf({ catalog, clock, settings, version, secret }: Services)
     settings,
     version,
     secret,
+    tracing: observers.some(({ tracing }) => tracing),
     random: Math.random,
     newInstanceId,
     sliceEnded(steps) {

@@ -21,7 +21,7 @@ export interface Request<Params = unknown, Query = unknown> {
 export interface Answer {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;
-  /** A stream is sent as it comes, and anything else as JSON. */
+  /** A stream is sent as it comes, a buffer as it is, and anything else as JSON. */
   readonly body?: object;
 }
 

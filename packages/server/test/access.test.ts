@@ -8,7 +8,7 @@ const tokens = [
   { token: 'second', user: 'bob' },
 ];
 
-it('asks for a token on every route but the probes', async () => {
+it('asks for a token on every route but the probes and the metrics', async () => {
   const { get, post } = await startServer({ tokens });
   const open = [];
   for (const { method, path } of routes) {
@@ -18,6 +18,7 @@ it('asks for a token on every route but the probes', async () => {
   expect(open).toEqual([
     ['/healthz', 200],
     ['/readyz', 200],
+    ['/metrics', 200],
   ]);
 });
 

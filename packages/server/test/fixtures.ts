@@ -42,7 +42,8 @@ export async function startServer({ definitions = [echo, ship], limits, function
   async function send(method, path, body, headers) {
     const response = await request(url + path, { method, headers, body });
     const text = await response.body.text();
-    return { status: response.statusCode, headers: response.headers, body: text ? JSON.parse(text) : undefined };
+    const read = response.headers['content-type']?.startsWith('text/plain') ? String : JSON.parse;
+    return { status: response.statusCode, headers: response.headers, body: text ? read(text) : undefined };
   }
   const get = (path, headers) => send('GET', path, undefined, headers);
   const post = (path, body, headers) =>

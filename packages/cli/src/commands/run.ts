@@ -65,7 +65,8 @@ export async function execute(command: Command): Promise<Exit> {
   clock.skipTo(Date.now() + progress.leadMs);
   const outlets = options.eventsOut === undefined ? [] : [fileOutlet(options.eventsOut, progress.resumed)];
   const stop = interruption();
-  const engine = await wireEngine(config, { clock, mocks, outlets, schedules: false, logger: plainLogger(config) });
+  const logging = { logger: plainLogger(config), logsInstances: config.logLevel === 'debug' };
+  const engine = await wireEngine(config, { clock, mocks, outlets, schedules: false, ...logging });
   try {
     for (const { source } of definitions) await engine.deploy(source, { replace: true });
     const view = await Promise.race([new Driver(engine, clock, progress, plan).drive(), aborted(stop)]);

@@ -1,3 +1,4 @@
+import type { SpanProcessor } from '@opentelemetry/sdk-trace';
 import type { z } from 'zod';
 import type { HostFunction } from '#connectors';
 import type { CloudEvent } from '#dsl';
@@ -14,6 +15,8 @@ export type MillraceOptions = z.input<typeof libraryModel> & {
   readonly clock?: Clock;
   /** Such as pino's. By default nothing is logged. */
   readonly logger?: Logger;
+  /** Gets the spans of instances, in place of the exporter that `OTEL_*` variables ask for. `close` flushes it. */
+  readonly spanProcessor?: SpanProcessor;
 };
 
 /** YAML or JSON text, the file that holds it, or the document itself. */

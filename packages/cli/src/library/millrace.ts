@@ -6,6 +6,7 @@ import { type Engine, type Logger, messageOf, Refusal, silentLogger } from '#run
 import type { Server } from '#server';
 import { whole } from '../config/quantities.ts';
 import { completeEvent } from '../event.ts';
+import { activeTrace } from '../tracing/active.ts';
 import { wireEngine } from '../wiring.ts';
 import { namespaceOf, parseWorkflowName } from '../wording.ts';
 import type { Millrace, MillraceOptions, StartOptions } from './api.ts';
@@ -19,9 +20,15 @@ const queryModel = pageModel.extend({ workflow: text, businessKey: text, status:
 
 /** Opens an engine, and resolves once it has recovered what its journal holds. */
 export async function createMillrace(options: MillraceOptions = {}): Promise<Millrace> {
-  const { functions, clock, logger = silentLogger, ...settings } = options;
+  const { functions, clock, spanProcessor, logger = silentLogger, ...settings } = options;
   const config = checkOptions(libraryModel, settings);
-  const opened = await wireEngine(config, { functions, clock, logger });
+  const opened = await wireEngine(config, {
+    functions,
+    clock,
+    logger,
+    logsInstances: logger !== silentLogger,
+    spanProcessor,
+  });
   const servers: Server[] = [];
   let closed: Promise<void> | undefined;
 
@@ -88,7 +95,7 @@ async function start(
   const { namespace, name, version } = parseWorkflowName(workflow);
   const found = namespace === undefined ? namespaceOf(name, await engine.workflows()) : { namespace };
   if ('objection' in found) throw new Refusal(found.reason, found.objection);
-  return copyOut(engine.start(found.namespace, name, copy, { ...keys, version, waitMs }));
+  return copyOut(engine.start(found.namespace, name, copy, { ...keys, version, waitMs, trace: activeTrace() }));
 }
 
 function outputOf(instance: InstanceView): Json {

@@ -35,7 +35,7 @@ export function prepareStartUp(config: Config, definitions: readonly Definition[
       backend = opened;
     };
     const engine = await persist(() =>
-      wireEngine(config, { logger, sinkOverrides: process.env.K_CE_OVERRIDES, onBackend }),
+      wireEngine(config, { logger, logsInstances: true, sinkOverrides: process.env.K_CE_OVERRIDES, onBackend }),
     );
     try {
       await persist(() => deployAll(engine, definitions, config.watch ?? false, logger));

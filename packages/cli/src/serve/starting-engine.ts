@@ -1,4 +1,4 @@
-import { type Engine, Refusal, type Settings, within } from '#runtime';
+import { type Engine, Refusal, type Settings, Tally, within } from '#runtime';
 
 /** A request that comes just before the engine is ready waits this long for it. */
 const patienceMs = 3000;
@@ -25,6 +25,7 @@ export function startingEngine(opening: Promise<Engine>, settings: Settings, hin
   return {
     settings,
     hindrances: () => open?.hindrances() ?? hindrances(),
+    measurements: () => open?.measurements() ?? { tally: new Tally(), partitions: [] },
     deploy: (...args) => use((engine) => engine.deploy(...args)),
     workflows: () => use((engine) => engine.workflows()),
     definition: (...args) => use((engine) => engine.definition(...args)),

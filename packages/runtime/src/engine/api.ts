@@ -6,8 +6,10 @@ import type { Backend } from '../ports/backend.ts';
 import type { Outlet } from '../ports/bus.ts';
 import type { Connector } from '../ports/connector.ts';
 import type { Logger } from '../ports/logger.ts';
+import type { Observer } from '../ports/observer.ts';
 import type { InstanceQuery, Page } from '../ports/views.ts';
 import type { Settings } from '../settings.ts';
+import type { Measurements } from '../telemetry/measurements.ts';
 
 export interface EngineOptions {
   /** The engine starts it, and closes it and the connector when it closes. */
@@ -18,6 +20,7 @@ export interface EngineOptions {
   readonly settings?: Settings;
   readonly clock?: Clock;
   readonly logger?: Logger;
+  readonly observers?: readonly Observer[];
   /** Besides the back end's own. */
   readonly outlets?: readonly Outlet[];
   /** Whether the connector supplies a function of this name. */
@@ -89,6 +92,8 @@ export interface Engine {
   settled(): Promise<void>;
   /** When the earliest timer of this process's partitions is due. */
   nextAlarm(): Promise<number | undefined>;
+  /** What this process has done, and how its partitions stand. */
+  measurements(): Measurements;
   /** Why the engine cannot serve just now. Empty when it can. */
   hindrances(): string[];
   /** Lets calls and the outbox finish for up to `graceMs` (5 s by default). What is cut short runs again later. */

@@ -10,6 +10,7 @@ import { messageOf, Refusal } from '../refusal.ts';
 import { createRouter } from '../router.ts';
 import { type Services, worldOf } from '../services.ts';
 import { defaultSettings } from '../settings.ts';
+import { Tally } from '../telemetry/tally.ts';
 import type { Engine, EngineOptions } from './api.ts';
 import { armSchedules, deploy, describeListing, findListing } from './deployments.ts';
 import { control, follow, readInstance } from './instances.ts';
@@ -94,6 +95,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
 
     settled: () => settle(services, partitions),
     nextAlarm: () => nextAlarm(partitions),
+    measurements: () => ({ tally: services.tally, partitions: partitions.own().map(({ load }) => load) }),
     hindrances: () => (partitions.closing ? ['the worker is shutting down'] : backend.hindrances()),
     close(graceMs = 5000) {
       closed ??= close(graceMs);
@@ -126,6 +128,8 @@ function servicesOf(options: EngineOptions): Services {
     logger,
     version,
     secret,
+    observers: options.observers ?? [],
+    tally: new Tally(),
     followers: new Set(),
   };
 }

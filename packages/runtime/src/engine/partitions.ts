@@ -47,8 +47,9 @@ export class Partitions {
     return this.holding(envelope.to)?.submit(envelope) ?? backend.bus.ask(envelope, timeoutMs);
   }
 
-  /** Refuses new work for an entity whose partition is here, and has too much already. */
+  /** Refuses new work for an entity whose partition has too much already, here or on another worker. */
   admit(key: string): void {
+    this.services.backend.bus.admit?.(key);
     const { maxPending } = this.services.settings;
     if ((this.holding(key)?.pending ?? 0) < maxPending) return;
     throw new Refusal(

@@ -19,6 +19,8 @@ const ledgerModel = z.object({
   backlog: z.object({ length: z.int(), from: z.int() }).optional(),
   /** Every live entity has its first record or a snapshot at or after this offset. */
   recoverFrom: z.int(),
+  /** How many instances have not ended. Absent until the first one starts. */
+  live: z.int().optional(),
 });
 
 export type Ledger = z.infer<typeof ledgerModel>;

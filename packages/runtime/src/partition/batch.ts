@@ -1,4 +1,16 @@
-import { type Decision, type EntityKey, entityOf, type Message, partitionOf, type Verdict, type World } from '#kernel';
+import {
+  type Command,
+  type Decision,
+  type EndedSpan,
+  type EntityKey,
+  type EntityState,
+  entityOf,
+  isFinal,
+  type Message,
+  partitionOf,
+  type Verdict,
+  type World,
+} from '#kernel';
 import type { CommitHead, Entry } from '../journal/commit.ts';
 import { type Services, worldOf } from '../services.ts';
 import type { Tracked } from './entities.ts';
@@ -27,6 +39,9 @@ export class Batch {
   readonly setAside: NonNullable<CommitHead['setAside']> = [];
   readonly touched = new Map<EntityKey, Touched>();
   readonly calls: ({ key: EntityKey } & NonNullable<Decision<unknown>['calls']>)[] = [];
+  readonly spans: EndedSpan[] = [];
+  /** For each timer that fired, by how many milliseconds it was late. */
+  readonly lateness: number[] = [];
   bytes = 0;
 
   private readonly partition: number;
@@ -63,7 +78,8 @@ export class Batch {
   decide({ to: key, command }: Message, entity: Tracked): Verdict {
     const { world } = this;
     this.decisions++;
-    const { state, records, messages, events, calls, verdict } = entityOf(key).decide(
+    const liveBefore = liveCount(entity.state);
+    const { state, records, messages, events, calls, spans, verdict } = entityOf(key).decide(
       key,
       entity.state,
       command,
@@ -74,7 +90,9 @@ export class Batch {
       const entry: Entry = { key, seq: entity.seq + 1, at: world.now, cause: command.type, of, records };
       this.add(entry, JSON.stringify(entry), entity);
       entity.state = state;
+      this.measure(command, state, liveCount(state) - liveBefore);
     }
+    for (const span of spans ?? []) this.spans.push(span);
     for (const message of messages) this.post(message);
     for (const event of events ?? []) {
       for (const message of this.services.route({ event, at: world.now }, world)) this.post(message);
@@ -109,6 +127,15 @@ export class Batch {
     this.memory.entities.touch(entity);
   }
 
+  private measure(command: Command, state: EntityState | undefined, liveChange: number): void {
+    const { ledger } = this.memory;
+    if (liveChange !== 0) ledger.live = Math.max(0, (ledger.live ?? 0) + liveChange);
+    // An instance that has only yielded its turn is due at 0.
+    if (command.type === 'wake' && command.due > 0 && (state?.kind === 'instance' || state?.kind === 'schedule')) {
+      this.lateness.push(Math.max(0, this.world.now - command.due));
+    }
+  }
+
   /** A message within the partition is decided in this very batch if there is room, and then is never written. */
   private post(message: Message): void {
     if (partitionOf(message.to, this.services.backend.partitions) !== this.partition) this.outbox.push(message);
@@ -117,6 +144,10 @@ export class Batch {
       this.posted++;
     }
   }
+}
+
+function liveCount(state: EntityState | undefined): 0 | 1 {
+  return state?.kind === 'instance' && !isFinal(state.phase) ? 1 : 0;
 }
 
 function unlessEmpty<Item>(items: Item[]): Item[] | undefined {

@@ -4,6 +4,7 @@ import type { Log } from '../ports/log.ts';
 import type { Queue } from '../queue.ts';
 import { messageOf } from '../refusal.ts';
 import type { Services } from '../services.ts';
+import { entityFields } from '../telemetry/instance-log.ts';
 import { Batch } from './batch.ts';
 import { type Memory, restore } from './recovery.ts';
 
@@ -85,7 +86,7 @@ function digestOf(command: Command): string | undefined {
 async function setAside(desk: Desk, batch: Batch, message: Message, error: unknown): Promise<Verdict> {
   const reason = messageOf(error);
   desk.services.logger.error(
-    { entity: message.to, command: message.command.type, err: error },
+    { ...entityFields(message.to), command: message.command.type, err: error },
     `a command was set aside: ${reason}`,
   );
   batch.setAside.push({ message, reason });

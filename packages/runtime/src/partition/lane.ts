@@ -63,6 +63,11 @@ export class Lane<Item> {
     return this.route.name;
   }
 
+  /** How many offsets of the journal it is behind. */
+  get depth(): number {
+    return this.end - this.cursor;
+  }
+
   offer(commit: Commit, next: number, bytes: number): void {
     const items = this.route.select(commit);
     this.end = next;

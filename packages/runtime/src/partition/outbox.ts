@@ -4,6 +4,7 @@ import { eventsOf } from '../journal/lifecycle.ts';
 import type { Envelope, Outlet } from '../ports/bus.ts';
 import type { Log } from '../ports/log.ts';
 import type { Services } from '../services.ts';
+import type { PartitionLoad } from '../telemetry/measurements.ts';
 import { Lane, type Route } from './lane.ts';
 import type { Memory } from './recovery.ts';
 
@@ -57,6 +58,10 @@ export class Outbox {
   cursors(): Record<string, number> {
     this.deliveredWhenNoted = this.delivered;
     return Object.fromEntries(this.lanes.map(({ name, cursor }) => [name, cursor]));
+  }
+
+  depths(): PartitionLoad['lanes'] {
+    return this.lanes.map(({ name, depth }) => ({ lane: name, depth }));
   }
 
   private get delivered(): number {

@@ -10,6 +10,8 @@ import { Projector } from '../projection/projector.ts';
 import { Queue } from '../queue.ts';
 import { messageOf, Refusal } from '../refusal.ts';
 import { type Services, worldOf } from '../services.ts';
+import type { PartitionLoad } from '../telemetry/measurements.ts';
+import { report } from '../telemetry/reporting.ts';
 import { Alarms } from './alarms.ts';
 import type { Batch } from './batch.ts';
 import { Calls } from './calls.ts';
@@ -96,6 +98,13 @@ export class Partition implements OpenPartition {
   /** How much it has taken on and not finished. */
   get pending(): number {
     return this.queue.length + this.memory.backlog.length + this.calls.count;
+  }
+
+  get load(): PartitionLoad {
+    const { partition, queue, calls, outbox } = this;
+    const { ledger, backlog } = this.memory;
+    const commands = queue.length + backlog.length;
+    return { partition, live: ledger.live ?? 0, commands, calls: calls.count, lanes: outbox.depths() };
   }
 
   submit(envelope: Envelope, offset?: number, waiting?: Sender['waiting']): Promise<Reply> {
@@ -218,7 +227,9 @@ export class Partition implements OpenPartition {
       const head = batch.seal();
       const text = encodeCommit(head, snapshots, batch.texts);
       this.signal.throwIfAborted();
+      const began = performance.now();
       memory.end = await this.log.append(offset, text);
+      report(this.services, batch, text.length, performance.now() - began);
       this.signal.throwIfAborted();
       this.consumed = memory.ledger.consumed;
       this.release(batch, { v: journalVersion, ...head, entries: batch.entries }, offset, text.length);

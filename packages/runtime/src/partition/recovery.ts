@@ -8,6 +8,7 @@ import type { Logger } from '../ports/logger.ts';
 import type { StateStore } from '../ports/states.ts';
 import { Queue } from '../queue.ts';
 import { messageOf } from '../refusal.ts';
+import { entityFields } from '../telemetry/instance-log.ts';
 import { blank, Entities, type Tracked } from './entities.ts';
 
 export interface Deferred {
@@ -122,7 +123,7 @@ function foldCommit(entities: Entities, commit: Commit, offset: number, logger: 
       foldEntry(entity, entry);
     } catch (error) {
       logger.error(
-        { entity: entry.key, offset },
+        { ...entityFields(entry.key), offset },
         `an entity was set aside, as its record is damaged: ${messageOf(error)}`,
       );
       entity.state = undefined;

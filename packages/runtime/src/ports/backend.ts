@@ -11,6 +11,8 @@ import type { Views } from './views.ts';
 export interface OpenPartition {
   /** The offset of the first command on the bus that the journal does not yet account for. */
   readonly consumed: number;
+  /** How many commands and calls it has taken on and not finished. */
+  readonly pending: number;
   /**
    * Queues an envelope at once, in the order of the calls. The reply comes after the commit, or later if the envelope
    * waits for a view. `offset` is its place on the bus; one that is not past those already submitted is ignored.
@@ -65,6 +67,8 @@ export interface Backend extends Storage {
   stop(graceMs: number): Promise<void>;
   /** Why the process cannot serve just now, in words. Empty when it can. */
   hindrances(): string[];
+  /** What does not work just now, although the process can serve, in words. */
+  impairments?(): string[];
   /**
    * Follows the emitted and lifecycle events of all partitions from now on, and resolves to the function that stops
    * that. A back end whose partitions are all in one process leaves this out.

@@ -23,12 +23,14 @@ export interface Reply {
   readonly view?: InstanceView;
 }
 
-/** Carries envelopes to partitions, wherever they are open. Both methods reject with an `unavailable` refusal. */
+/** Carries envelopes to partitions, wherever they are open. `send` and `ask` reject with an `unavailable` refusal. */
 export interface Bus {
   /** Resolves once all are durable. Those for one partition keep their order, within a call and between calls. */
   send(envelopes: readonly Envelope[]): Promise<void>;
   /** Sends one in the same way, and waits up to `timeoutMs` for the reply of the partition. */
   ask(envelope: Envelope, timeoutMs: number): Promise<Reply>;
+  /** Throws an `overloaded` refusal if new work for this entity would only pile up, on the way or in its partition. */
+  admit?(key: string): void;
 }
 
 /** A place to which events are published, in the journal's order and at least once. Each keeps its own pace. */

@@ -2,6 +2,7 @@ import type { Route } from '../route.ts';
 import { controlRoutes } from './control.ts';
 import { eventRoutes } from './events.ts';
 import { instanceRoutes } from './instances.ts';
+import { metricsRoute } from './metrics.ts';
 import { probeRoutes } from './probes.ts';
 import { workflowRoutes } from './workflows.ts';
 
@@ -11,4 +12,5 @@ export const routes: readonly Route[] = [
   ...controlRoutes,
   ...eventRoutes,
   ...probeRoutes,
+  metricsRoute,
 ];
