@@ -1,0 +1,11 @@
+apiVersion: v1
+kind: Service
+metadata:
+  name: millrace
+spec:
+  selector:
+    app.kubernetes.io/name: millrace
+  ports:
+    - name: http
+      port: 80
+      targetPort: http
