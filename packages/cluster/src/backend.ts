@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { defaultLimits } from '#kernel';
-import { type Backend, messageOf, Refusal, silentLogger } from '#runtime';
+import { type Backend, defaultSettings, messageOf, Refusal, silentLogger } from '#runtime';
 import { KafkaBus } from './bus.ts';
 import type { Context } from './context.ts';
 import { DeadLetters } from './dead-letters.ts';
@@ -13,6 +13,7 @@ import { Reader } from './kafka/reader.ts';
 import { KafkaLog } from './log.ts';
 import { type ClusterOptions, clusterConfigModel, parseConfig } from './options.ts';
 import { kafkaOutlets } from './outlets.ts';
+import { Overloads } from './overloads.ts';
 import { Ownership } from './ownership.ts';
 import { connectRedis } from './redis/connection.ts';
 import { BullTimers } from './redis/timers.ts';
@@ -25,7 +26,7 @@ import { Troubles } from './troubles.ts';
 /** The runtime's ports on Kafka, Redis and BullMQ. Creates the topics that are missing, and checks the others. */
 export async function openCluster(options: ClusterOptions): Promise<Backend> {
   const config = parseConfig(clusterConfigModel, options);
-  const { logger = silentLogger, limits = defaultLimits } = options;
+  const { logger = silentLogger, limits = defaultLimits, maxPending = defaultSettings.maxPending } = options;
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const kafka = kafkaOf(config);
@@ -34,7 +35,7 @@ export async function openCluster(options: ClusterOptions): Promise<Backend> {
     const topics = new Topics(kafka, config, limits.documentBytes);
     const partitions = await topics.prepare();
     const troubles = new Troubles(logger);
-    const context = { config, kafka, topics, partitions, limits, logger, troubles, signal: closing.signal };
+    const context = { config, kafka, topics, partitions, limits, maxPending, logger, troubles, signal: closing.signal };
     return await assemble(context, options.states, () => closing.abort());
   } catch (error) {
     closing.abort();
@@ -67,11 +68,14 @@ async function assemble(context: Context, states: Backend['states'], release: ()
   const deadLetters = new DeadLetters(context, publisher);
   const followers = new Followers(context);
   const replies = new Replies(context, messenger, await topics.ensure(topics.names.replies));
+  const overloads = new Overloads(replies);
   await replies.listen();
-  const bus = new KafkaBus(context, messenger, replies, await messenger.room(topics.names.commands));
+  const bus = new KafkaBus(context, messenger, replies, overloads, await messenger.room(topics.names.commands));
 
   const address = { url: config.redis, tls: config.redisTls };
-  const redis = await connectRedis(address, troubles);
+  // All workers share Redis. If its absence made them unready, nobody would serve the workflows that can go on.
+  const impairments = new Troubles(logger);
+  const redis = await connectRedis(address, impairments);
   const timers = new BullTimers(redis, { address, cluster: config.name, logger });
 
   let ownership: Ownership | undefined;
@@ -93,11 +97,12 @@ async function assemble(context: Context, states: Backend['states'], release: ()
     outlets: kafkaOutlets(context, publisher, deadLetters),
     follow: (listener) => followers.add(listener),
     hindrances: () => [...(ownership?.hindrances() ?? []), ...troubles.list()],
+    impairments: () => impairments.list(),
 
     async start(host) {
       void definitions.watch(() => host.definitionsChanged());
       timers.start(host);
-      ownership = new Ownership({ context, replies, deadLetters, log }, host);
+      ownership = new Ownership({ context, replies, deadLetters, overloads, log }, host);
       input = inputGroup(context, host, deadLetters);
       try {
         await Promise.all([ownership.start(), input.join()]);

@@ -12,6 +12,7 @@ export interface Context {
   readonly topics: Topics;
   readonly partitions: number;
   readonly limits: Limits;
+  readonly maxPending: number;
   readonly logger: Logger;
   readonly troubles: Troubles;
   /** Aborts when the back end closes. */

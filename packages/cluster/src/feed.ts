@@ -5,6 +5,7 @@ import { isOurs } from './format.ts';
 import type { KafkaRecord } from './kafka/batch-decoding.ts';
 import { labelOf, type TopicPartition } from './kafka/client.ts';
 import { tail } from './kafka/tail.ts';
+import type { Overloads } from './overloads.ts';
 import { type Replies, type ReturnAddress, returnAddressOf } from './replies.ts';
 import { unlessAborted } from './waiting.ts';
 
@@ -12,6 +13,7 @@ export interface FeedParts {
   readonly context: Context;
   readonly replies: Replies;
   readonly deadLetters: DeadLetters;
+  readonly overloads: Overloads;
 }
 
 /** How far apart workers' clocks may be before a question that is still awaited is taken for stale. */
@@ -36,12 +38,12 @@ function readEnvelope(record: KafkaRecord, place: TopicPartition): Envelope | st
 
 /** Submits the commands of one partition to it, in order, until the signal aborts. */
 export async function feed(
-  { context, replies, deadLetters }: FeedParts,
+  { context, replies, deadLetters, overloads }: FeedParts,
   place: TopicPartition,
   partition: OpenPartition,
   signal: AbortSignal,
 ): Promise<void> {
-  const { kafka, troubles, logger } = context;
+  const { kafka, troubles, logger, maxPending } = context;
 
   async function answer(envelope: Envelope, offset: number, address: ReturnAddress): Promise<void> {
     try {
@@ -80,22 +82,29 @@ export async function feed(
   }
 
   let expected = partition.consumed;
+  let unread = 0;
   let earlier: Promise<void> = Promise.resolve();
-  for await (const { records, next } of tail(kafka, place, { from: expected, signal, troubles })) {
-    if (records.length === 0) logger.warn({ from: expected, to: next }, `Commands of ${labelOf(place)} are gone`);
-    for (const record of records) {
-      const envelope = readOrHalt(record);
-      if (envelope === undefined) return;
-      if (typeof envelope === 'string') {
-        await deadLetters.keep([unreadable(record, place, envelope)], signal);
-        partition.skip(record.offset);
-      } else {
-        submit(envelope, record);
+  const stopWatching = overloads.watch(place.partition, () => partition.pending + unread >= maxPending);
+  try {
+    for await (const { records, next, end = next } of tail(kafka, place, { from: expected, signal, troubles })) {
+      if (records.length === 0) logger.warn({ from: expected, to: next }, `Commands of ${labelOf(place)} are gone`);
+      for (const record of records) {
+        const envelope = readOrHalt(record);
+        if (envelope === undefined) return;
+        if (typeof envelope === 'string') {
+          await deadLetters.keep([unreadable(record, place, envelope)], signal);
+          partition.skip(record.offset);
+        } else {
+          submit(envelope, record);
+        }
       }
+      expected = next;
+      unread = end - next;
+      // One fetch may be read while the one before it is decided, and no more.
+      await unlessAborted(earlier, signal);
+      earlier = partition.drained().catch(ignore);
     }
-    expected = next;
-    // One fetch may be read while the one before it is decided, and no more.
-    await unlessAborted(earlier, signal);
-    earlier = partition.drained().catch(ignore);
+  } finally {
+    stopWatching();
   }
 }

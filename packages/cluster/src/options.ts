@@ -75,6 +75,8 @@ export type ClusterOptions = z.input<typeof clusterConfigModel> & {
   readonly states: (partition: number) => StateStore;
   readonly logger?: Logger;
   readonly limits?: Limits;
+  /** The engine's setting. Commands that a partition has yet to read count towards it. */
+  readonly maxPending?: number;
 };
 
 export type ClusterStorageOptions = z.input<typeof storageConfigModel> & { readonly logger?: Logger };

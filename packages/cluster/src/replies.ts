@@ -35,11 +35,14 @@ export class Replies {
   readonly #context: Context;
   readonly #producer: Producer;
   readonly #inbox: TopicPartition;
+  readonly #partitions: number;
   readonly #questions = new Map<string, Question>();
+  readonly #noticeListeners = new Map<string, (value: string) => void>();
 
   constructor(context: Context, producer: Producer, partitions: number) {
     this.#context = context;
     this.#producer = producer;
+    this.#partitions = partitions;
     this.#inbox = { topic: context.topics.names.replies, partition: randomInt(partitions) };
   }
 
@@ -82,6 +85,19 @@ export class Replies {
     }
   }
 
+  /** Tells every worker, this one too. Tries once, so a notice must be one that is repeated while it holds. */
+  async notifyAll(key: string, value: string): Promise<void> {
+    const { topic } = this.#inbox;
+    const notice = [{ key, value, headers: [formatHeader] }];
+    await Promise.allSettled(
+      Array.from({ length: this.#partitions }, (_, partition) => this.#producer.write({ topic, partition }, notice)),
+    );
+  }
+
+  onNotice(key: string, listener: (value: string) => void): void {
+    this.#noticeListeners.set(key, listener);
+  }
+
   async #follow(from: number): Promise<void> {
     const { kafka, signal, troubles } = this.#context;
     for await (const { records } of tail(kafka, this.#inbox, { from, signal, troubles, foreign: true })) {
@@ -91,7 +107,9 @@ export class Replies {
   }
 
   #deliver(record: KafkaRecord): void {
-    const question = this.#questions.get(`${record.key}`);
+    const key = `${record.key}`;
+    this.#noticeListeners.get(key)?.(`${record.value}`);
+    const question = this.#questions.get(key);
     try {
       if (!question || !isOurs(record, this.#inbox)) return;
       const answer: Answer = JSON.parse(`${record.value}`);

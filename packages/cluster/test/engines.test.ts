@@ -77,11 +77,12 @@ describeCluster('engines in one cluster', () => {
 
     expect((await engine.start('test', 'quick', { n: 1 }, { waitMs: 5000 })).output).toEqual({ n: 2 });
     await expect(engine.instances({ limit: 1 })).rejects.toMatchObject({ reason: 'unavailable' });
-    expect(engine.hindrances()).toEqual([expect.stringContaining('Cannot reach Redis')]);
+    expect(engine.hindrances()).toEqual([]);
+    expect(engine.impairments()).toEqual([expect.stringContaining('Cannot reach Redis')]);
 
     await server.start();
     await expect.poll(() => counted(engine, 'completed'), soon).toBe(11);
-    expect(engine.hindrances()).toEqual([]);
+    expect(engine.impairments()).toEqual([]);
   });
 
   it('cut the journal past its retention, but keep what live instances need', async () => {

@@ -25,6 +25,7 @@ export function startingEngine(opening: Promise<Engine>, settings: Settings, hin
   return {
     settings,
     hindrances: () => open?.hindrances() ?? hindrances(),
+    impairments: () => open?.impairments() ?? [],
     measurements: () => open?.measurements() ?? { tally: new Tally(), partitions: [] },
     deploy: (...args) => use((engine) => engine.deploy(...args)),
     workflows: () => use((engine) => engine.workflows()),

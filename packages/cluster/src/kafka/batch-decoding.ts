@@ -24,6 +24,8 @@ export interface Fetched {
   readonly records: KafkaRecord[];
   /** Where to fetch from next. It also passes offsets that hold nothing to read. */
   readonly next: number;
+  /** Where the partition ended, if the broker said. */
+  readonly end?: number;
 }
 
 const attribute = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const;

@@ -37,13 +37,14 @@ function decodeFetch(payload: Buffer, from: number): Fetched & { clientSideThrot
     return decoder.readArray(() => {
       decoder.readInt32(); // The partition.
       checkErrorCode();
-      for (let bound = 0; bound < 3; bound++) decoder.readInt64(); // Its end, its stable end and its start.
+      const end = Number(decoder.readInt64().toString());
+      for (let bound = 0; bound < 2; bound++) decoder.readInt64(); // Its stable end and its start.
       const aborted = decoder.readArray(() => ({
         producerId: BigInt(decoder.readInt64().toString()),
         firstOffset: Number(decoder.readInt64().toString()),
       }));
       decoder.readInt32(); // The replica that it suggests.
-      return decodeBatches(decoder.readBytes() ?? Buffer.alloc(0), from, aborted);
+      return { ...decodeBatches(decoder.readBytes() ?? Buffer.alloc(0), from, aborted), end };
     });
   });
   // A response that is throttled has no topics.

@@ -96,6 +96,8 @@ export interface Engine {
   measurements(): Measurements;
   /** Why the engine cannot serve just now. Empty when it can. */
   hindrances(): string[];
+  /** What does not work just now, although it can serve. */
+  impairments(): string[];
   /** Lets calls and the outbox finish for up to `graceMs` (5 s by default). What is cut short runs again later. */
   close(graceMs?: number): Promise<void>;
 }

@@ -97,6 +97,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     nextAlarm: () => nextAlarm(partitions),
     measurements: () => ({ tally: services.tally, partitions: partitions.own().map(({ load }) => load) }),
     hindrances: () => (partitions.closing ? ['the worker is shutting down'] : backend.hindrances()),
+    impairments: () => backend.impairments?.() ?? [],
     close(graceMs = 5000) {
       closed ??= close(graceMs);
       return closed;

@@ -25,7 +25,8 @@ export const probeRoutes: readonly Route[] = [
     async handle(_, { engine }) {
       const hindrances = engine.hindrances();
       if (hindrances.length > 0) throw new Refusal('unavailable', hindrances.join('\n'));
-      return { status: 200, body: { status: 'ready' } };
+      const impairments = engine.impairments();
+      return { status: 200, body: impairments.length > 0 ? { status: 'degraded', impairments } : { status: 'ready' } };
     },
   }),
 ];
