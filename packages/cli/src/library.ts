@@ -3,6 +3,6 @@ export { type CloudEvent, type Diagnostic, type Problem, ProblemError } from '#d
 export type { Json } from '#expressions';
 export type { InstanceStatus, InstanceView as Instance } from '#kernel';
 export { type Clock, type HistoryItem, type Logger, type Page, Refusal, skippingClock } from '#runtime';
-export type { Definition, EventDraft, Millrace, MillraceOptions } from './library/api.ts';
+export type { Definition, EventDraft, Millrace, MillraceOptions, ValidateOptions } from './library/api.ts';
 export { evaluate, validate } from './library/checking.ts';
 export { createMillrace } from './library/millrace.ts';

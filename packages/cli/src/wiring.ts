@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import type { SpanProcessor } from '@opentelemetry/sdk-trace';
-import { createConnector, createSink, type HostFunction, type Mocks } from '#connectors';
+import { createConnector, createLoader, createSink, type HostFunction, type Mocks } from '#connectors';
 import { openEmbedded } from '#embedded';
 import type { Json } from '#expressions';
 import {
@@ -17,6 +17,7 @@ import {
 } from '#runtime';
 import type { Config } from './config/model.ts';
 import { causeOf } from './failure.ts';
+import { limitsOf, outsideOf } from './outside.ts';
 import { openTracing } from './tracing/tracing.ts';
 import { version } from './version.ts';
 
@@ -40,9 +41,8 @@ export interface Parts {
 }
 
 export function engineSettings(config: Config): Settings {
-  const limits = Object.entries(config.limits ?? {}).filter(([, value]) => value !== undefined);
   return {
-    limits: { ...defaultSettings.limits, ...Object.fromEntries(limits) },
+    limits: limitsOf(config),
     eventWindowMs: config.eventWindow ?? defaultSettings.eventWindowMs,
     retentionMs: config.retention ?? defaultSettings.retentionMs,
     timezone: config.timezone ?? defaultSettings.timezone,
@@ -58,13 +58,15 @@ export async function wireEngine(config: Config, parts: Parts): Promise<Engine> 
   const { logger, clock, functions = {}, mocks, schedules } = parts;
   const settings = engineSettings(config);
   const { limits } = settings;
+  const outside = outsideOf(config);
   const connector = createConnector({
-    limits,
+    ...outside,
     functions,
     mocks,
-    rewrites: Object.entries(config.rewrite ?? {}).map(([from, to]) => ({ from, to })),
-    callTimeoutMs: config.callTimeout,
+    logger,
     connectionsPerHost: config.connectionsPerHost,
+    allowRun: config.allowRun,
+    kafka: async () => (await import('#cluster')).openKafkaBroker,
   });
   const outlets = [...(parts.outlets ?? [])];
   let engine: Engine | undefined;
@@ -90,6 +92,8 @@ export async function wireEngine(config: Config, parts: Parts): Promise<Engine> 
     observers,
     hasFunction,
     schedules,
+    secret: outside.secret,
+    load: createLoader(outside),
   });
   return tracing ? closingWith(engine, tracing.close) : engine;
 }

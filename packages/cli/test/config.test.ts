@@ -68,7 +68,7 @@ describe('settings', () => {
     ['retention: 60', "c.yaml:1:1: 'retention' must be a duration"],
     ['tokens:\n  - user: ada', "c.yaml:2:5: 'tokens.0.token' is missing"],
     ['kafkaSasl: {mechanism: plain}', "c.yaml:1:1: 'kafkaSasl' is not valid"],
-    ['secrets: x', "'secrets' is not supported by Millrace yet"],
+    ['allowRun: x', "'allowRun' must be true or false"],
     ['- 1', 'The settings must be a mapping'],
   ])('refuse the file %j at the place', async (text, message) => {
     await expect(load(fileWith(text))).rejects.toThrow(message);

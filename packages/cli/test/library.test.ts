@@ -88,10 +88,10 @@ describe('the library', () => {
     await vi.waitFor(() => expect(types).toContain('done'));
   });
 
-  it('validates and evaluates without an engine', () => {
-    expect(validate(failing)).toEqual([]);
-    expect(validate(workflow('a', ['a: {call: mine}']))).toMatchObject([{ severity: 'error', line: 3 }]);
-    expect(validate(workflow('a', ['a: {call: mine}']), { functions: ['mine'] })).toEqual([]);
+  it('validates and evaluates without an engine', async () => {
+    expect(await validate(failing)).toEqual([]);
+    expect(await validate(workflow('a', ['a: {call: mine}']))).toMatchObject([{ severity: 'error', line: 3 }]);
+    expect(await validate(workflow('a', ['a: {call: mine}']), { functions: ['mine'] })).toEqual([]);
     expect(evaluate('.[] + $n', [1, 2], { n: 1 })).toEqual([2, 3]);
     expect(() => evaluate('1 +')).toThrow(ProblemError);
   });

@@ -71,8 +71,8 @@ describe('run', () => {
     ['run missing.yaml', 'missing.yaml cannot be read: there is no such file'],
     ['run a.yaml --event {}', "--event: The event has no 'type' attribute"],
     ['run a.yaml --input -', '<stdin> is empty'],
-    ['run a.yaml --allow-run', '--allow-run is not supported by Millrace yet'],
-    ['run a.yaml --profile sonataflow', "does not support the profile 'sonataflow' yet"],
+    ['run a.yaml --secrets nowhere', 'The secrets cannot be read: there is nothing at nowhere'],
+    ['run a.yaml --profile other', '--profile must be one of spec, sonataflow'],
     ['run a.yaml --skip-tim', 'Did you mean --skip-time?'],
     ['graph a.yaml', "does not support the command 'graph' yet"],
   ])('refuses `%s` with exit 2', async (words, message) => {

@@ -1,26 +1,27 @@
-import type { Command } from 'commander';
-import { type Diagnostic, DocumentError, formatDiagnostic } from '#dsl';
+import { type Command, Option } from 'commander';
+import { type DefinitionSource, type Diagnostic, DocumentError, formatDiagnostic } from '#dsl';
 import { isDeployment } from '../client/answers.ts';
+import { deployRequest } from '../client/bundle.ts';
 import { Client, declareClient, Rejection } from '../client/client.ts';
 import type { Exit } from '../failure.ts';
 import { requireDefinitions } from '../files/search.ts';
-import { readText } from '../files/text.ts';
 import { printJson, printTable, tell } from '../terminal.ts';
 import { workflowName } from '../wording.ts';
 
 export function declare(command: Command): void {
-  declareClient(command.argument('<path...>', 'files and folders'));
+  const profile = new Option('--profile <profile>', 'how 0.x is read').choices(['spec', 'sonataflow']);
+  declareClient(command.argument('<path...>', 'files and folders').addOption(profile.env('MILLRACE_PROFILE')));
 }
 
 /** A definition that is refused does not stop the others. */
 export async function execute(command: Command): Promise<Exit> {
   const client = new Client(command);
+  const { profile } = command.opts<Pick<DefinitionSource, 'profile'>>();
   const items = [];
   let exit: Exit = 'done';
   for (const file of requireDefinitions(command.args)) {
     try {
-      const request = { headers: { 'content-type': 'application/yaml' }, body: readText(file) };
-      const deployed = await client.post(['workflows'], isDeployment, request);
+      const deployed = await client.post(['workflows'], isDeployment, await deployRequest(file, profile || undefined));
       tellDiagnostics(file, deployed.warnings);
       items.push({ file, ...deployed });
     } catch (error) {

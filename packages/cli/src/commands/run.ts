@@ -28,7 +28,7 @@ interface Options {
   mock?: string;
 }
 
-const groups = ['storage', 'engine'] as const;
+const groups = ['storage', 'reading', 'engine'] as const;
 
 /** How long calls that are under way may finish after Ctrl-C. The others are made again when the run resumes. */
 const interruptionGraceMs = 500;
@@ -52,7 +52,7 @@ export async function execute(command: Command): Promise<Exit> {
   const { limits } = engineSettings(config);
   const mocks = options.mock === undefined ? undefined : readMocks(options.mock, limits);
   const files = [...command.args, ...findDefinitions(options.with ?? [])];
-  const definitions = loadDefinitions(files, { limits, hasFunction: (name) => Boolean(mocks?.has(name)) });
+  const definitions = await loadDefinitions(files, config, (name) => Boolean(mocks?.has(name)));
   for (const warning of definitions.flatMap(({ warnings }) => warnings)) tell(formatDiagnostic(warning));
   const program = definitions[0]?.program;
   if (!program) throw new Failure('invalid', 'There is no definition to run');
@@ -92,7 +92,7 @@ function readMocks(argument: string, limits: DocumentLimits): Mocks {
   }
 }
 
-function plainLogger({ logLevel = 'warn' }: Config): Logger {
+function plainLogger({ logLevel = 'info' }: Config): Logger {
   const levels = ['debug', 'info', 'warn', 'error'] as const;
   const logger = { ...silentLogger };
   for (const level of logLevel === 'silent' ? [] : levels.slice(levels.indexOf(logLevel))) {

@@ -14,7 +14,7 @@ import { startingEngine } from '../serve/starting-engine.ts';
 import { aborted, interruption } from '../terminal.ts';
 import { defaultDataFolder, engineSettings } from '../wiring.ts';
 
-const groups = ['server', 'storage', 'connection', 'worker', 'engine'] as const;
+const groups = ['server', 'storage', 'connection', 'worker', 'reading', 'engine'] as const;
 
 export function declare(command: Command): void {
   declareSettings(command.argument('[path...]', 'definitions to deploy: files and folders'), groups);
@@ -31,7 +31,7 @@ export async function execute(command: Command): Promise<Exit> {
   const paths = command.args.length > 0 ? command.args : workflows;
   const candidates = findCandidates(paths);
   const files = candidates.filter(isDefinition).map(({ file }) => file);
-  const definitions = loadDefinitions(files, settings);
+  const definitions = await loadDefinitions(files, config);
   const logger = createLogger(config);
   const announce = logger.child({}, { level: 'info' });
   if (paths.length > 0 && files.length === 0) logger.warn({}, `There is no definition in ${paths.join(', ')}`);
@@ -51,7 +51,7 @@ export async function execute(command: Command): Promise<Exit> {
   const open = await Promise.race([startUp.opening, aborted(stop)]);
   if (open) {
     announce.info({ url }, `Millrace is ready at ${url}`);
-    if (config.watch) void watchDefinitions(open, paths, candidates, logger, stop);
+    if (config.watch) void watchDefinitions(open, config, paths, candidates, logger, stop);
     await aborted(stop);
   }
   logger.info({}, 'Draining');

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { didYouMean } from '#dsl';
-import { settingsModel, unbuiltSettings } from './model.ts';
+import { settingsModel } from './model.ts';
 
 /** Something wrong with a setting. */
 export interface Objection {
@@ -23,7 +23,6 @@ const limitKeys = Object.keys(settingsModel.shape.limits.unwrap().shape);
 function unknownKey(parent: readonly PropertyKey[], key: string): Objection {
   const path = [...parent, key];
   const atTop = parent.length === 0;
-  if (atTop && unbuiltSettings.has(key)) return { path, message: 'is not supported by Millrace yet' };
   if (atTop && limitKeys.includes(key)) return { path, message: "is not a setting here. Put it under 'limits'." };
   const siblings = atTop ? settingKeys : parent[0] === 'limits' ? limitKeys : [];
   const suggestion = siblings.includes(key) ? undefined : didYouMean(key, siblings);

@@ -11,6 +11,7 @@ import { describeObjection, objectionsTo } from './check.ts';
 const pathKeys: ReadonlySet<string> = new Set([
   'data',
   'workflows',
+  'secrets',
   'kafkaSasl.tokenFile',
   ...['kafkaTls', 'redisTls'].flatMap((tls) => [`${tls}.ca`, `${tls}.cert`, `${tls}.key`]),
 ]);

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { z } from 'zod';
 import { repeatable } from '../command.ts';
-import { type Group, groups, type Spelling, spellings, unbuiltSettings } from './model.ts';
+import { type Group, groups, type Spelling, spellings } from './model.ts';
 
 /** A setting under each of its names. */
 export interface Setting {
@@ -14,6 +14,7 @@ export interface Setting {
 
 const headings: Readonly<Record<Group, string>> = {
   storage: 'Storage:',
+  reading: 'Definitions and calls:',
   engine: 'Engine:',
   server: 'Server:',
   connection: 'Cluster:',
@@ -39,12 +40,6 @@ function settingsIn(shape: Readonly<Record<string, z.ZodOptional>>, parent: read
 export function settingsOf(group: Group): Setting[] {
   const settings = settingsIn(groups[group]);
   for (const { option } of settings) option.helpGroup(headings[group]);
-  if (group !== 'engine') return settings;
-  for (const [key, placeholder] of unbuiltSettings) {
-    const unbuilt = settingAt([key], placeholder ? 'text' : 'switch', placeholder);
-    unbuilt.option.hideHelp();
-    settings.push(unbuilt);
-  }
   return settings;
 }
 

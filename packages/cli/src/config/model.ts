@@ -60,11 +60,20 @@ const storage = {
 };
 
 const levels = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-const profile = z.literal('spec', "must be 'spec': Millrace does not support the profile 'sonataflow' yet");
+
+/** All that it takes to read a definition and the documents that it refers to. Calls obey them too. */
+const reading = {
+  profile: setting(z.enum(['spec', 'sonataflow']), 'text', 'profile', 'how 0.x is read: spec or sonataflow'),
+  secrets: setting(text, 'text', 'path', 'a file or folder of secrets'),
+  rewrite: setting(pairs('FROM=TO'), 'list', 'from=to', 'send calls for one URL prefix to another; repeatable'),
+  allowHosts: setting(listOf(text), 'list', 'host,...', 'the only hosts that workflows may reach (any)'),
+  allowLinkLocal: setting(yesOrNo, 'switch', '', 'let workflows reach link-local addresses'),
+  callTimeout: setting(positiveDuration, 'text', 'duration', 'how long one call may take (60s)'),
+  limits: z.strictObject(limits).optional(),
+};
 
 const engine = {
-  rewrite: setting(pairs('FROM=TO'), 'list', 'from=to', 'send calls for one URL prefix to another; repeatable'),
-  callTimeout: setting(positiveDuration, 'text', 'duration', 'how long one call may take (60s)'),
+  allowRun: setting(yesOrNo, 'switch', '', 'let workflows start shell, script, container and stdio processes'),
   connectionsPerHost: setting(whole(1), 'data', 'n', 'calls to one host at a time (256)'),
   eventWindow: setting(positiveDuration, 'text', 'duration', 'how long events are kept and deduplicated (1h)'),
   idempotencyWindow: setting(positiveDuration, 'text', 'duration', "how long a start's key is remembered (24h)"),
@@ -72,8 +81,6 @@ const engine = {
   maxPending: setting(whole(1), 'data', 'n', 'commands and calls that a partition holds before it refuses (50000)'),
   snapshotEveryBytes: setting(size, 'data', 'size', 'journal written between rounds of snapshots (8MiB)'),
   logLevel: setting(z.enum(levels), 'text', 'level', 'debug, info, warn, error or silent'),
-  profile: setting(profile, 'text', 'profile', 'how 0.x definitions are read (spec)'),
-  limits: z.strictObject(limits).optional(),
 };
 
 const tokens = z.array(z.strictObject({ user: text, token: text }), 'must be a list of {user, token}');
@@ -116,20 +123,14 @@ const worker = {
 };
 
 /** A command takes the settings of the groups that it names. */
-export const groups = { storage, engine, server, connection, worker };
+export const groups = { storage, reading, engine, server, connection, worker };
 
 export type Group = keyof typeof groups;
 
 /** Every setting. Flags, variables, the config file and the library's options all derive from it. */
-export const settingsModel = z.strictObject({ ...storage, ...engine, ...server, ...connection, ...worker });
+export const settingsModel = z.strictObject({ ...storage, ...reading, ...engine, ...server, ...connection, ...worker });
 
 export type ConfigInput = z.input<typeof settingsModel>;
 
 /** Durations are in milliseconds, and sizes in bytes. */
 export type Config = z.output<typeof settingsModel>;
-
-/** Settings of features that are not built, with the word for their value. */
-export const unbuiltSettings: ReadonlyMap<string, string> = new Map([
-  ['secrets', 'path'],
-  ['allowRun', ''],
-]);

@@ -1,27 +1,35 @@
 import {
   type Compilation,
   type CompileOptions,
-  compile,
   type DefinitionSource,
   type Diagnostic,
   DocumentError,
   formatDiagnostic,
   type Program,
 } from '#dsl';
+import type { Config } from '../config/model.ts';
 import { Failure } from '../failure.ts';
+import { pinOwn } from '../outside.ts';
 import { workflowName } from '../wording.ts';
 import { readText } from './text.ts';
 
 export interface Definition {
-  readonly source: Required<Pick<DefinitionSource, 'text' | 'file'>>;
+  /** With the documents that it refers to. */
+  readonly source: DefinitionSource & { readonly file: string };
   readonly program: Program;
   readonly warnings: readonly Diagnostic[];
 }
 
-export function compileFile(file: string, options: CompileOptions): Compilation & Pick<Definition, 'source'> {
+type HasFunction = CompileOptions['hasFunction'];
+
+export async function compileFile(
+  file: string,
+  config: Config,
+  hasFunction?: HasFunction,
+): Promise<Compilation & Pick<Definition, 'source'>> {
   try {
-    const source = { text: readText(file), file };
-    return { source, ...compile(source, options) };
+    const { source, ...compilation } = await pinOwn({ text: readText(file), file }, config, hasFunction);
+    return { ...compilation, source: { ...source, file } };
   } catch (error) {
     if (!(error instanceof DocumentError)) throw error;
     return { source: { text: '', file }, diagnostics: error.diagnostics };
@@ -29,11 +37,15 @@ export function compileFile(file: string, options: CompileOptions): Compilation 
 }
 
 /** Compiles files that are to be deployed together. Fails with the problems of all, if any has an error. */
-export function loadDefinitions(files: readonly string[], options: CompileOptions): Definition[] {
+export async function loadDefinitions(
+  files: readonly string[],
+  config: Config,
+  hasFunction?: HasFunction,
+): Promise<Definition[]> {
   const definitions = new Map<string, Definition>();
   const problems: string[] = [];
   for (const file of files) {
-    const { source, program, diagnostics } = compileFile(file, options);
+    const { source, program, diagnostics } = await compileFile(file, config, hasFunction);
     if (!program) {
       problems.push(...diagnostics.map(formatDiagnostic));
       continue;

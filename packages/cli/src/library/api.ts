@@ -6,7 +6,7 @@ import type { Json } from '#expressions';
 import type { InstanceState, InstanceView } from '#kernel';
 import type { Clock, Deployed, Deployment, HistoryItem, InstanceQuery, Logger, Page } from '#runtime';
 import type { AccessOptions } from '#server';
-import type { libraryModel } from './options.ts';
+import type { libraryModel, readingModel } from './options.ts';
 
 /** The config file's settings, and what only a program can give. With no `data` or `kafka`, all is kept in memory. */
 export type MillraceOptions = z.input<typeof libraryModel> & {
@@ -17,6 +17,11 @@ export type MillraceOptions = z.input<typeof libraryModel> & {
   readonly logger?: Logger;
   /** Gets the spans of instances, in place of the exporter that `OTEL_*` variables ask for. `close` flushes it. */
   readonly spanProcessor?: SpanProcessor;
+};
+
+export type ValidateOptions = z.input<typeof readingModel> & {
+  /** The names of the functions that the program supplies. */
+  readonly functions?: readonly string[];
 };
 
 /** YAML or JSON text, the file that holds it, or the document itself. */

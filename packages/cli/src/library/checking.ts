@@ -1,18 +1,18 @@
-import { compile, type Diagnostic, ProblemError, standardProblem } from '#dsl';
+import { type Diagnostic, ProblemError, standardProblem } from '#dsl';
 import { ExpressionError, ExpressionSyntaxError, type Json } from '#expressions';
 import { Refusal } from '#runtime';
 import { compileExpression, scopeWith } from '../jq.ts';
-import type { Definition } from './api.ts';
+import { pinOwn } from '../outside.ts';
+import type { Definition, ValidateOptions } from './api.ts';
+import { checkOptions, readingModel } from './options.ts';
 import { copyIn, sourceOf } from './values.ts';
 
-/** Every problem of a definition. It can be deployed if none is an error. `functions` names those of the program. */
-export function validate(
-  definition: Definition,
-  options: { readonly functions?: readonly string[] } = {},
-): Diagnostic[] {
-  const hasFunction = (name: string): boolean => options.functions?.includes(name) ?? false;
+/** Every problem of a definition. It can be deployed if none is an error. */
+export async function validate(definition: Definition, options: ValidateOptions = {}): Promise<Diagnostic[]> {
+  const { functions = [], ...settings } = options;
+  const config = checkOptions(readingModel, settings);
   try {
-    return [...compile(sourceOf(definition), { hasFunction }).diagnostics];
+    return [...(await pinOwn(sourceOf(definition), config, (name) => functions.includes(name))).diagnostics];
   } catch (error) {
     if (error instanceof Refusal && error.diagnostics.length > 0) return [...error.diagnostics];
     throw error;

@@ -6,6 +6,7 @@ import { type Engine, type Logger, messageOf, Refusal, silentLogger } from '#run
 import type { Server } from '#server';
 import { whole } from '../config/quantities.ts';
 import { completeEvent } from '../event.ts';
+import { loaderOf } from '../outside.ts';
 import { activeTrace } from '../tracing/active.ts';
 import { wireEngine } from '../wiring.ts';
 import { namespaceOf, parseWorkflowName } from '../wording.ts';
@@ -43,7 +44,10 @@ export async function createMillrace(options: MillraceOptions = {}): Promise<Mil
   }
 
   return {
-    deploy: async (definition, how) => copyOut(engine().deploy(sourceOf(definition), how)),
+    async deploy(definition, { replace } = {}) {
+      const source = { ...sourceOf(definition), profile: config.profile };
+      return copyOut(engine().deploy(source, { replace, load: loaderOf(source, config) }));
+    },
     workflows: async () => copyOut(engine().workflows()),
     start: async (workflow, input, how) => start(engine(), workflow, 0, input, how),
     run: async (workflow, input, how) =>

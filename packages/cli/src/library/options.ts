@@ -1,19 +1,20 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { Refusal } from '#runtime';
 import { describeObjection, objectionsTo } from '../config/check.ts';
-import { settingsModel } from '../config/model.ts';
+import { groups, settingsModel } from '../config/model.ts';
 
 /** Without the settings that `listen`, `deploy` and the logger stand for. */
 export const libraryModel = settingsModel.omit({
   workflows: true,
   watch: true,
-  profile: true,
   host: true,
   port: true,
   tokens: true,
   allowAnonymous: true,
   logLevel: true,
 });
+
+export const readingModel = z.strictObject(groups.reading);
 
 export function checkOptions<Model extends z.ZodType>(model: Model, options: unknown): z.output<Model> {
   const objections = objectionsTo(options, model);

@@ -1,5 +1,6 @@
 import { formatDiagnostic } from '#dsl';
 import { type Engine, type Logger, messageOf, pause, Refusal } from '#runtime';
+import type { Config } from '../config/model.ts';
 import { Failure } from '../failure.ts';
 import { type Definition, loadDefinitions } from '../files/definitions.ts';
 import { type Candidate, findCandidates, isDefinition } from '../files/search.ts';
@@ -30,6 +31,7 @@ export async function deployAll(
  */
 export async function watchDefinitions(
   engine: Engine,
+  config: Config,
   paths: readonly string[],
   deployed: readonly Candidate[],
   logger: Logger,
@@ -42,7 +44,7 @@ export async function watchDefinitions(
       if (stamps.get(file) === stamp) continue;
       try {
         const files = isDefinition(candidate) ? [file] : [];
-        await deployAll(engine, loadDefinitions(files, engine.settings), true, logger);
+        await deployAll(engine, await loadDefinitions(files, config), true, logger);
       } catch (error) {
         logger.error({ file }, `The change is not deployed.\n${messageOf(error)}`);
         if (error instanceof Refusal && error.reason === 'unavailable') continue;

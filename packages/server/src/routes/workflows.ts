@@ -1,12 +1,28 @@
 import { z } from 'zod';
-import { Refusal } from '#runtime';
-import { textOf } from '../body.ts';
-import { none, text } from '../parameters.ts';
-import { type Route, route } from '../route.ts';
+import type { DefinitionSource, DocumentLimits } from '#dsl';
+import { mediaTypeOf, Refusal } from '#runtime';
+import { dataOf, textOf } from '../body.ts';
+import { check, none, text } from '../parameters.ts';
+import { type Request, type Route, route } from '../route.ts';
 
 export const workflowParams = z.object({ namespace: text, name: text });
 
 export const version = text.optional().describe('By default the newest');
+
+const naming = {
+  profile: z.enum(['spec', 'sonataflow']).optional(),
+  file: text.optional().describe('Its name, for messages and to pick the profile. No file is read'),
+};
+
+/** A definition together with the documents that it refers to. */
+const bundleType = 'application/vnd.millrace.definition+json';
+const bundle = z.strictObject({ text: z.string(), resources: z.record(z.string(), z.string()).optional(), ...naming });
+
+function sourceOf(request: Request, limits: DocumentLimits): DefinitionSource {
+  return mediaTypeOf(request.headers['content-type']).essence === bundleType
+    ? check('field', bundle, dataOf(request, limits))
+    : { text: textOf(request) };
+}
 
 export const workflowRoutes: readonly Route[] = [
   route({
@@ -15,13 +31,14 @@ export const workflowRoutes: readonly Route[] = [
     summary: 'Deploy a definition',
     access: 'deploy',
     params: none,
-    query: z.strictObject({ profile: z.enum(['spec', 'sonataflow']).optional() }),
-    body: z.string().describe('A definition, in YAML or JSON'),
+    query: z.strictObject(naming),
+    body: z.union([z.string().describe('A definition, in YAML or JSON'), bundle.describe(`As ${bundleType}`)]),
     answers: { 201: 'It is deployed', 200: 'This very content was deployed already' },
     async handle(request, { engine }) {
       if (request.body.length === 0)
         throw new Refusal('invalid', 'The body is empty. Send a definition in YAML or JSON');
-      const { workflow, created, warnings } = await engine.deploy({ text: textOf(request), ...request.query });
+      const source = { ...sourceOf(request, engine.settings.limits), ...request.query };
+      const { workflow, created, warnings } = await engine.deploy(source);
       return { status: created ? 201 : 200, body: { ...workflow, warnings } };
     },
   }),
