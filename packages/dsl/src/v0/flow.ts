@@ -10,7 +10,7 @@ import { compileDuration } from './expressions/quantities.ts';
 import { compileData, compileTemplate } from './expressions/template.ts';
 import { recallObject } from './memory.ts';
 import { added, type Heading, written } from './naming.ts';
-import { readFlag, resolve, shortOrLong } from './reading.ts';
+import { readFlag, readVersion, resolve, shortOrLong } from './reading.ts';
 
 /** The task in which an instance rests for good, under `keepActive`. */
 export const restingId = implicitId('', 'resting');
@@ -32,7 +32,9 @@ export function compileFlow(owner: Place, outer: Context): Flow {
   const end = owner.at('end');
   if (transition.exists) {
     if (end.exists && readFlag(end) !== false) {
-      end.error('structure', `${owner.label} has both 'transition' and 'end'`, 'Keep only one.', 'key');
+      const message = `${owner.label} has both 'transition' and 'end'`;
+      if (context.profile === 'spec') end.error('structure', message, 'Keep only one.', 'key');
+      else end.warn(message, "The transition is taken. Remove 'end'.", 'key');
     }
     return through(transition, compileJump(shortOrLong(transition, 'nextState'), context), context);
   }
@@ -99,7 +101,7 @@ function compileContinuation(end: Place, context: Context): Task {
   return {
     ...written(place),
     kind: 'continue',
-    workflow: { namespace: context.workflow.namespace, name, version: place.at('version').text },
+    workflow: { namespace: context.workflow.namespace, name, version: readVersion(place.at('version')) },
     arguments: place.at('data').ifPresent((data) => compileData(data, context)),
     baggage: (_, scope) => ({ ...readInstance(scope)?.baggage, correlation: recallObject(scope, 'correlation') }),
     deadline: timeout.ifPresent((own) => compileDuration(shortOrLong(own, 'duration'), context)),

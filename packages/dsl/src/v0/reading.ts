@@ -1,4 +1,5 @@
 import type { Place } from '../document/place.ts';
+import { asWritten } from '../document/tree.ts';
 import { didYouMean } from '../suggestion.ts';
 
 /** A boolean, which some definitions put in quotes. */
@@ -11,6 +12,11 @@ export function readFlag(place: Place): boolean | undefined {
   }
   place.warn(`${place.label} is text, and is taken as ${text}`, `Write ${text} without quotes.`);
   return text === 'true';
+}
+
+/** A version, which an unquoted `1.0` turns into a number. */
+export function readVersion({ tree }: Place): string | undefined {
+  return tree && String(asWritten(tree).value);
 }
 
 /** A field, under its own name or else under an older one. */

@@ -78,7 +78,7 @@ export function filtered(action: Place, { task, result }: Operation, context: Co
     ...task,
     input: from || iterates ? { formula: input } : undefined,
     output: { formula: output },
-    timeout: task.timeout ?? (waits ? compileTimeout('actionExecTimeout', context, action.at('timeout')) : undefined),
+    timeout: (waits ? compileTimeout('actionExecTimeout', context, action.at('timeout')) : undefined) ?? task.timeout,
   };
 }
 

@@ -2,7 +2,7 @@ import type { Place } from '../../document/place.ts';
 import type { Context } from '../context.ts';
 import { kogitoBaggage } from '../events/kogito.ts';
 import type { Heading } from '../naming.ts';
-import { shortOrLong } from '../reading.ts';
+import { readVersion, shortOrLong } from '../reading.ts';
 import { type ActionKind, noResult, type Operation } from './operation.ts';
 
 /** Calls the workflow that `reference` names: by itself, or in its `workflowId` and `version`. */
@@ -14,7 +14,7 @@ export function callSubflow(reference: Place, awaits: boolean, heading: Heading,
     task: {
       ...heading,
       kind: 'subflow',
-      workflow: { namespace, name, version: reference.at('version').text },
+      workflow: { namespace, name, version: readVersion(reference.at('version')) },
       await: awaits,
       tied: !awaits && reference.at('onParentComplete').text !== 'continue',
       baggage: context.profile === 'sonataflow' ? (_, scope) => kogitoBaggage(context, scope) : undefined,

@@ -4,7 +4,7 @@ import { standardProblem } from '../../program/problem.ts';
 import type { Catch, Flow, Task } from '../../program/task.ts';
 import { compensationId } from '../compensation.ts';
 import type { Context } from '../context.ts';
-import { carried } from '../data/carrier.ts';
+import { carried, unwrap } from '../data/carrier.ts';
 import { compileFlow, leadsOn } from '../flow.ts';
 import { added } from '../naming.ts';
 import { resolve } from '../reading.ts';
@@ -59,7 +59,11 @@ function raising(owner: Place, { outcome }: Handler, index: number, context: Con
   const thrown = outcome.at('throw');
   if (!thrown.value) return undefined;
   const error = thrown.value === true ? caughtError : compileProblem(thrown, context);
-  return { ...added(owner, `throw${index}`), kind: 'raise', error };
+  return {
+    ...added(owner, `throw${index}`),
+    kind: 'raise',
+    error: (load, scope) => error(unwrap(context, load), scope),
+  };
 }
 
 function compensating(owner: Place, { outcome }: Handler, index: number, context: Context): Task | undefined {

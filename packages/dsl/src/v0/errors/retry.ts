@@ -20,7 +20,7 @@ export function compileRetry(reference: Place, context: Context): RetryPolicy | 
   if (!place?.exists) return undefined;
   const duration = (field: Place, otherwise: number): Duration =>
     field.exists ? compileDuration(field, context) : () => otherwise;
-  const first = duration(place.at('delay'), 0);
+  const first = duration(place.at('delay'), place.at('maxAttempts').exists ? 0 : second);
   const increment = duration(place.at('increment'), 0);
   const longest = duration(place.at('maxDelay'), longestDuration);
   const multiplier = constantNumber(place.at('multiplier'), 0) ?? 1;

@@ -107,6 +107,13 @@ function checkVariables({ variables, reads }: Omit<Parsed, 'evaluate'>, place: P
     if (context.profile === 'spec') place.error('reference', `$${name} is not defined here`, suggestion);
     else place.warn(`$${name} is defined only if a foreach state with that parameter calls this workflow`, suggestion);
   }
+  const isForCall = /\/(?:arguments|selectionSet|properties|metadata|headers|cookies)(?:\/|$)/.test(place.pointer);
+  if (!isForCall && (variables.has('SECRETS') || variables.has('SECRET'))) {
+    place.warn(
+      'What this makes of a secret is written to the journal',
+      'Read it in the arguments of the call that needs it.',
+    );
+  }
   const declared = variables.has('SECRETS') ? secretNames(context) : undefined;
   for (const [name] of declared ? reads('SECRETS') : []) {
     if (name === undefined || declared?.includes(name)) continue;

@@ -15,13 +15,18 @@ function compileQuantity(place: Place, context: Context, convert: (value: Json) 
   return constant ? () => constant.value : uncompiled;
 }
 
+/** The specification's own examples write PT30D and PT2W, which can mean only one thing. */
+const misplacedT = /^PT(?=\d+[DW]$)/;
+
 export function toDuration(value: Json): number {
-  if (typeof value === 'string') return parseIsoDuration(value);
+  if (typeof value === 'string') return parseIsoDuration(value.replace(misplacedT, 'P'));
   throw wrongType('A duration', 'ISO 8601 text', value);
 }
 
 /** ISO 8601 text, or an expression that gives it. */
 export function compileDuration(place: Place, context: Context): Duration {
+  const { text = '' } = place;
+  if (misplacedT.test(text)) place.warn(`'${text}' is not quite ISO 8601`, `Write ${text.replace(misplacedT, 'P')}.`);
   return compileQuantity(place, context, toDuration);
 }
 

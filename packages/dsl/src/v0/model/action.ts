@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { onErrors, problem } from './flow.ts';
-import { data, duration, expression, fields, flag, mapping, name, text } from './values.ts';
+import { data, duration, expression, fields, flag, mapping, name, text, version } from './values.ts';
 
 const invoke = z.enum(['sync', 'async']);
 
@@ -33,7 +33,7 @@ export const action = fields(
     ),
     subFlowRef: z.union([
       name,
-      fields({ workflowId: name }, { version: name, invoke, onParentComplete: z.enum(['continue', 'terminate']) }),
+      fields({ workflowId: name }, { version, invoke, onParentComplete: z.enum(['continue', 'terminate']) }),
     ]),
     publish: fields({ event: name }, { data, contextAttributes: mapping }),
     subscribe: fields({ event: name }, { timeout: duration }),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { anything, data, duration, fields, flag, mapping, name, quantity, text } from './values.ts';
+import { anything, data, duration, fields, flag, mapping, name, quantity, text, version } from './values.ts';
 
 export const workflowTimeout = z.union([duration, fields({ duration }, { interrupt: flag, runBefore: name })]);
 
@@ -14,7 +14,7 @@ const produceEvents = z.array(fields({ eventRef: name }, { data, contextAttribut
 
 const continueAs = z.union([
   name,
-  fields({ workflowId: name }, { version: name, data, workflowExecTimeout: workflowTimeout }),
+  fields({ workflowId: name }, { version, data, workflowExecTimeout: workflowTimeout }),
 ]);
 
 /** The fields that say where something leads. */

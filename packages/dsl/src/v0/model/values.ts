@@ -14,6 +14,8 @@ export const flag = z.union([z.boolean(), text]);
 /** A number, its text, or an expression that gives it. */
 export const quantity = z.union([z.number(), text]);
 
+export const version = z.union([name, z.number()]);
+
 export const expression = text.describe('An expression, with or without ${ }');
 
 export const duration = text.describe('ISO 8601, or an expression that gives it');

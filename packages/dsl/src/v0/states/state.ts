@@ -40,7 +40,7 @@ export function compileState(state: Place, outer: Context): Task | undefined {
   const kind = getField(kinds, type.text ?? '');
   if (!kind) {
     if (type.text === undefined) return undefined;
-    return type.unsupported(`states of type '${type.text}'`, suggestAmong(type.text, Object.keys(kinds)), 'value');
+    return state.unsupported(`states of type '${type.text}'`, suggestAmong(type.text, Object.keys(kinds)));
   }
   const context: Context = { ...withTimeouts(state, outer), escapes: [] };
   const then = kind.branches ? undefined : guardEnd(state, compileFlow(state, context), context);
