@@ -19,6 +19,11 @@ function hasJava() {
 const programs = [
   { name: 'Redis', debian: 'redis-server', present: () => hasProgram('redis-server') },
   { name: 'kcat', debian: 'kcat', present: () => hasProgram('kcat') },
+  {
+    name: 'Mosquitto',
+    debian: 'mosquitto',
+    present: () => hasProgram('mosquitto') || hasProgram('/usr/sbin/mosquitto'),
+  },
   { name: 'OpenSSL', debian: 'openssl', present: () => hasProgram('openssl') },
   { name: 'Java 17 or later', debian: 'default-jre-headless', present: hasJava },
   { name: 'Maven', debian: 'maven', present: () => existsSync(kafkaJars) || hasProgram('mvn') },

@@ -82,7 +82,7 @@ export class KafkaBroker extends Daemon {
 
 /**
  * Starts a cluster for one test, which may `kill` and `start` each of its `brokers`, and must `destroy` it.
- * The other options are those of `KafkaBroker`.
+ * The other options are those of `KafkaBroker`: a benchmark wants `longLived`.
  */
 export async function startPrivateKafka({ size = 1, ...options } = {}) {
   const clusterId = newClusterId();
