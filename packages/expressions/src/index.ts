@@ -16,5 +16,6 @@ export { jqChildren, patternVariables } from './jq/syntax/tree.ts';
 export { jsonEquals } from './jq/values/order.ts';
 export { type TypeName, typeName } from './jq/values/text.ts';
 export * from './json.ts';
+export { parseJsonPath } from './jsonpath/parser.ts';
 export { compileJsonPath, type JsonPathProgram } from './jsonpath/program.ts';
 export * from './scope.ts';
