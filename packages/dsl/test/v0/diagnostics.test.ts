@@ -25,7 +25,13 @@ describe('checking a 0.x definition', () => {
     ['states: [{ name: a, type: foreach, inputCollection: .a, batchSize: 0, end: true }]', 'from 1 up'],
     [acting("{ sleep: {}, condition: '${ .a + }' }"), 'Invalid jq'],
     [acting("{ sleep: {}, condition: '$CONTS.a' }"), '$CONTS is not defined'],
-    [acting("{ sleep: {}, condition: '$SECRETS.a' }"), "The secret 'a' is not declared"],
+    [
+      acting(
+        "{ functionRef: { refName: f, arguments: '$SECRETS.a' } }",
+        'functions: [{ name: f, type: expression, operation: . }]',
+      ),
+      "The secret 'a' is not declared",
+    ],
     [acting('{ functionRef: f }', "functions: [{ name: f, type: expression, operation: 'fn:f' }]"), 'refers to itself'],
     [`start: { schedule: R5/PT1H }\n${ending}`, 'not a recurring interval'],
     [`expressionLang: js\n${ending}`, "language 'js'"],
