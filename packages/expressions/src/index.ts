@@ -3,6 +3,7 @@ export * from './jq/program.ts';
 export { parseJq } from './jq/syntax/parser.ts';
 export { isJqName, printJq } from './jq/syntax/printer.ts';
 export type {
+  JqBinding,
   JqEntry,
   JqNode,
   JqNodeOf,
