@@ -1,12 +1,13 @@
 import { expect, it } from 'vitest';
 import { z } from 'zod';
 import { mocksModel } from '#connectors';
-import { workflowModel } from '#dsl';
+import { statesWorkflowModel, workflowModel } from '#dsl';
 import { commitModel, envelopeModel, storedDefinitionModel } from '#runtime';
 import { configModel } from '../../packages/cli/src/config/file-model.ts';
 
 const schemas = [
   ['workflow-1.0', 'A Serverless Workflow definition, DSL 1.0', workflowModel],
+  ['workflow-0.8', 'A Serverless Workflow definition, versions 0.6 to 0.9', statesWorkflowModel],
   ['config', "Millrace's configuration file", configModel],
   ['mocks', 'Canned results for `millrace run --mock`', mocksModel],
   ['journal-commit', 'One commit of the journal', commitModel],

@@ -18,7 +18,7 @@ process.on('exit', () => {
 
 /** Starts the command line, without the settings of the environment that the tests run in. */
 export function launch(args: string[], { input, env, cwd }: Options = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(?:MILLRACE_|K_SINK|K_CE_)/.test(name));
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(?:MILLRACE_|OTEL_|K_SINK|K_CE_)/.test(name));
   const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   running.add(child);
   const output = { stdout: '', stderr: '' };

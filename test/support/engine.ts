@@ -85,6 +85,18 @@ export async function openTestEngine(kind, options = {}) {
     ...options.engine,
   });
 
+  /** In a cluster a message may still be in Kafka, so this goes on until a question has followed each through it. */
+  async function settled() {
+    const ends = () => Promise.all([0, 1, 2].map(async (partition) => (await backend.log(partition).bounds()).end));
+    await engine.settled();
+    for (let before, after; cluster && (before === undefined || `${before}` !== `${after}`); ) {
+      before = await ends();
+      await Promise.all(['0000', '0001', '0002'].map((slot) => backend.bus.ask({ to: `receipt/${slot}` }, 10_000)));
+      await engine.settled();
+      after = await ends();
+    }
+  }
+
   const self = {
     engine,
     backend,
@@ -126,10 +138,10 @@ export async function openTestEngine(kind, options = {}) {
     /** Puts the clock forward, stopping at each timer on the way. */
     async skip(milliseconds) {
       const end = clock.now() + milliseconds;
-      await engine.settled();
+      await settled();
       for (let due = await engine.nextAlarm(); due !== undefined && due <= end; due = await engine.nextAlarm()) {
         clock.skipTo(due);
-        await engine.settled();
+        await settled();
       }
       clock.skipTo(end);
     },

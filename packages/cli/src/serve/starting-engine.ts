@@ -36,6 +36,8 @@ export function startingEngine(opening: Promise<Engine>, settings: Settings, hin
     history: (...args) => use((engine) => engine.history(...args)),
     stateAt: (...args) => use((engine) => engine.stateAt(...args)),
     control: (...args) => use((engine) => engine.control(...args)),
+    data: (...args) => use((engine) => engine.data(...args)),
+    amend: (...args) => use((engine) => engine.amend(...args)),
     send: (...args) => use((engine) => engine.send(...args)),
     follow: (...args) => use((engine) => engine.follow(...args)),
     settled: () => use((engine) => engine.settled()),

@@ -173,7 +173,7 @@ export interface ListenTask extends TaskBase {
 /** Takes messages from a broker one at a time, and outputs a list of what the body makes of them. */
 export interface ConsumeTask extends TaskBase {
   readonly kind: 'consume';
-  /** From `{cursor}`, null at first, to `{cursor, message?}`. The cursor is how a subscription survives a restart. */
+  /** From `{cursor}`, null at first, to `{cursor, message?}`. The cursor is how a subscription survives a restart. A last one, with `end`, lets the broker forget it. */
   readonly receive: Task;
   /** Tested on a message. */
   readonly accepts: Condition;

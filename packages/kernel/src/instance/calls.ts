@@ -18,6 +18,8 @@ export interface CallRequest {
   readonly arguments: Json;
   /** For the `traceparent` and `tracestate` headers. */
   readonly trace?: TraceContext;
+  /** It waits for a broker's next message, however long that takes, and can be broken off at no cost. */
+  readonly standing?: boolean;
   readonly instanceId: string;
   readonly workflow: WorkflowReference;
   /** The JSON Pointer of the task. */
@@ -63,6 +65,7 @@ export function prepareCall(state: InstanceState, id: number, world: World): Pre
   if (task.kind !== 'call') return undefined;
 
   const identity = callIdentity(state, frame);
+  const outer = parentOf(state, frame);
   const names = task.function === undefined ? [task.name] : [task.name, task.function];
   for (let caller = parentOf(state, frame); caller; caller = parentOf(state, caller)) {
     const { kind, name } = taskOf(setting, caller);
@@ -76,6 +79,7 @@ export function prepareCall(state: InstanceState, id: number, world: World): Pre
       function: task.function,
       arguments: task.arguments(frame.input, scopeOf(setting, frame, task, { past: frame.call })),
       trace: contextOf(state, frame),
+      standing: outer && taskOf(setting, outer).kind === 'consume',
       instanceId: state.id,
       workflow: state.workflow,
       task: task.source.pointer,

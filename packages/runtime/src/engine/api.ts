@@ -1,5 +1,5 @@
 import type { CloudEvent, DefinitionSource, Diagnostic, ResourceLoader, WorkflowReference } from '#dsl';
-import type { Json } from '#expressions';
+import type { Json, JsonObject } from '#expressions';
 import type { InstanceRecord, InstanceState, InstanceView, TraceContext } from '#kernel';
 import type { Clock } from '../clock.ts';
 import type { Backend } from '../ports/backend.ts';
@@ -42,6 +42,15 @@ export interface Deployment {
   readonly warnings: readonly Diagnostic[];
 }
 
+/** What a wait is for: the instance's end, as by default, or also its first wait. */
+export type Until = 'ended' | 'stopped';
+
+export interface WithData {
+  readonly view: InstanceView;
+  /** The data that a live instance has reached, or else its output. */
+  readonly data: Json;
+}
+
 export interface StartOptions {
   /** By default the newest. */
   readonly version?: string;
@@ -50,6 +59,9 @@ export interface StartOptions {
   readonly idempotencyKey?: string;
   /** The trace that the instance joins. Without one it has its own. */
   readonly trace?: TraceContext;
+  /** What a 0.x instance knows of the request that started it. It is journalled, so it must hold no credentials. */
+  readonly baggage?: JsonObject;
+  readonly until?: Until;
   /** Waits up to this long for the instance to end. */
   readonly waitMs?: number;
   /** Called when the start is durable and the wait for its end begins, for a caller that may have to answer sooner. */
@@ -82,6 +94,9 @@ export interface Engine {
   /** The fold of the instance's records up to `seq`, or of all. */
   stateAt(id: string, seq?: number): Promise<{ seq: number; state: InstanceState }>;
   control(id: string, action: Action): Promise<InstanceView>;
+  data(id: string): Promise<WithData>;
+  /** Replaces the data of a live 0.x instance, or merges into it. */
+  amend(id: string, data: Json, merge: boolean): Promise<WithData>;
 
   /** Resolves once the events, which must be valid, are durable. */
   send(events: readonly CloudEvent[]): Promise<void>;

@@ -13,7 +13,7 @@ import { defaultSettings } from '../settings.ts';
 import { Tally } from '../telemetry/tally.ts';
 import type { Engine, EngineOptions } from './api.ts';
 import { armSchedules, deploy, describeListing, findListing } from './deployments.ts';
-import { control, follow, readInstance } from './instances.ts';
+import { amend, control, follow, readData, readInstance } from './instances.ts';
 import { Partitions } from './partitions.ts';
 import { history, stateAt } from './past.ts';
 import { checkLimits, startInstance } from './starting.ts';
@@ -85,6 +85,11 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     history: (id, page) => history(services, partitions, id, page),
     stateAt: (id, seq) => stateAt(services, partitions, id, seq),
     control: (id, action) => control(partitions, id, action),
+    data: (id) => readData(partitions, id),
+    async amend(id, data, merge) {
+      checkLimits(services, 'the data', data);
+      return amend(partitions, id, data, merge);
+    },
 
     async send(events) {
       for (const event of events) checkLimits(services, `the event ${event.id}`, event);

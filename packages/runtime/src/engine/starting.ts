@@ -1,11 +1,11 @@
 import type { Program } from '#dsl';
 import type { Json } from '#expressions';
-import { type Admit, derivedKey, type InstanceView, instanceKey, isFinal, measure, nameOf, slotOf } from '#kernel';
+import { type Admit, derivedKey, type InstanceView, instanceKey, measure, nameOf, slotOf } from '#kernel';
 import { newInstanceId } from '../ids.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import type { StartOptions } from './api.ts';
-import { follow, wish } from './instances.ts';
+import { follow, hasReached, wish } from './instances.ts';
 import type { Partitions } from './partitions.ts';
 
 export function checkLimits({ settings }: Services, what: string, value: Json): void {
@@ -23,7 +23,7 @@ export async function startInstance(
   partitions: Partitions,
   program: Program,
   input: Json,
-  { businessKey, idempotencyKey, trace, waitMs = 0, onWaiting }: StartOptions,
+  { businessKey, idempotencyKey, trace, baggage, waitMs = 0, until, onWaiting }: StartOptions,
 ): Promise<InstanceView> {
   checkLimits(services, 'the input', input);
   const deadline = performance.now() + waitMs;
@@ -34,7 +34,7 @@ export async function startInstance(
   const triggeredAt = services.clock.now();
   const start: Admit['messages'][number] = {
     to: instanceKey(id),
-    command: { type: 'start', digest: program.digest, input, businessKey, trace, triggeredAt },
+    command: { type: 'start', digest: program.digest, input, businessKey, trace, baggage, triggeredAt },
   };
   const pending = (pendingId: string): InstanceView => {
     const time = new Date(triggeredAt).toISOString();
@@ -50,8 +50,8 @@ export async function startInstance(
     };
   };
   const waitFor = (view: InstanceView): Promise<InstanceView> => {
-    if (waitMs > 0 && !isFinal(view.status)) onWaiting?.(view);
-    return follow(partitions, view, deadline);
+    if (waitMs > 0 && !hasReached(view, until)) onWaiting?.(view);
+    return follow(partitions, view, deadline, until);
   };
   partitions.admit(start.to);
 
@@ -67,7 +67,7 @@ export async function startInstance(
     await services.backend.bus.send([start]);
     return waitFor(pending(id));
   }
-  const { verdict, view } = await own.submit({ ...start, view: wish(waitMs) }, undefined, onWaiting);
+  const { verdict, view } = await own.submit({ ...start, view: wish(waitMs, until) }, undefined, onWaiting);
   if (verdict.type === 'refused') throw new Refusal('conflict', verdict.reason);
-  return follow(partitions, view ?? pending(id), deadline);
+  return follow(partitions, view ?? pending(id), deadline, until);
 }

@@ -41,6 +41,7 @@ export class Calls {
   private readonly connector: Connector;
   private readonly answer: (message: Message) => void;
   private readonly inFlight = new Map<string, CallInFlight>();
+  private readonly standing = new Set<string>();
   private whenNone: (() => void)[] = [];
 
   constructor(connector: Connector, answer: (message: Message) => void) {
@@ -50,6 +51,11 @@ export class Calls {
 
   get count(): number {
     return this.inFlight.size;
+  }
+
+  /** Those that will end by themselves. */
+  get working(): number {
+    return this.inFlight.size - this.standing.size;
   }
 
   /** Makes a committed call, once `ready` resolves. */
@@ -67,6 +73,7 @@ export class Calls {
     }
     const call = new CallInFlight();
     this.inFlight.set(name, call);
+    if (prepared.request.standing) this.standing.add(name);
     void this.outcomeOf(prepared.request, call, ready).then((outcome) => {
       if (!outcome || call.cancelled) return;
       this.answer({ to, command: { type: 'answer', frame, from: prepared.request.identity, outcome } });
@@ -80,9 +87,10 @@ export class Calls {
     this.remove(name);
   }
 
-  abandonAll(): void {
-    for (const [name, call] of this.inFlight) {
-      call.cancel();
+  /** Whoever opens the partition next makes them again. */
+  abandonAll(which: 'all' | 'standing' = 'all'): void {
+    for (const name of which === 'all' ? this.inFlight.keys() : this.standing) {
+      this.inFlight.get(name)?.cancel();
       this.remove(name);
     }
   }
@@ -107,6 +115,7 @@ export class Calls {
 
   private remove(name: string): void {
     this.inFlight.delete(name);
+    this.standing.delete(name);
     if (this.inFlight.size === 0 && this.whenNone.length > 0) for (const resolve of this.whenNone.splice(0)) resolve();
   }
 }

@@ -97,7 +97,7 @@ export class Partition implements OpenPartition {
 
   /** How much it has taken on and not finished. */
   get pending(): number {
-    return this.queue.length + this.memory.backlog.length + this.calls.count;
+    return this.queue.length + this.memory.backlog.length + this.calls.working;
   }
 
   get load(): PartitionLoad {
@@ -165,6 +165,7 @@ export class Partition implements OpenPartition {
   async close(graceMs = 0): Promise<void> {
     if (this.isOpen && graceMs > 0) {
       this.closing = true;
+      this.calls.abandonAll('standing');
       await within(
         graceMs,
         this.quiet().then(() => Promise.all([this.outbox.emptied(), this.projector.flushQuietly()])),

@@ -1,4 +1,5 @@
-import { type EntityKey, type InstanceView, isFinal, nameOf, type Verdict } from '#kernel';
+import type { Json } from '#expressions';
+import { currentData, type EntityKey, type InstanceView, isFinal, nameOf, type Verdict } from '#kernel';
 import { within } from '../patience.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import { instanceView } from '../projection/projected.ts';
@@ -50,7 +51,8 @@ export class Replies {
     const view = this.current(key);
     if (!view || wish.when === 'projected')
       this.fromViews(key, view).then((found) => sender.resolve({ verdict, view: found }), sender.reject);
-    else if (fulfils(view, wish.when)) this.show(sender, { verdict, view });
+    else if (fulfils(view, wish.when))
+      this.show(sender, { verdict, view, data: wish.data ? this.dataOf(key) : undefined });
     else this.watch(key, wish, { verdict, sender, firstView: view });
   }
 
@@ -71,6 +73,13 @@ export class Replies {
   private current(key: EntityKey): InstanceView | undefined {
     const entity = this.source.live(key);
     return entity ? instanceView(entity) : this.source.projector.recent(key);
+  }
+
+  private dataOf(key: EntityKey): Json | undefined {
+    const state = this.source.live(key)?.state;
+    if (state?.kind !== 'instance') return undefined;
+    const program = this.source.services.catalog.byDigest(state.digest);
+    return program && currentData(state, program);
   }
 
   /** An instance is not shown waiting before its subscription has been sent. */

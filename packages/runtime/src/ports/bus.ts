@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { CloudEvent } from '#dsl';
+import type { Json } from '#expressions';
 import { commandModel, type InstanceView, type Verdict } from '#kernel';
 
 export const envelopeModel = z.object({
@@ -10,9 +11,15 @@ export const envelopeModel = z.object({
   from: z.object({ partition: z.int(), seq: z.int() }).optional(),
   /**
    * Asks for the instance's view in the reply: as it is `now`, once the views have it (`projected`), or once it has
-   * `ended` or `stopped` running. After `withinMs` the reply comes regardless.
+   * `ended` or `stopped` running. After `withinMs` the reply comes regardless. With `data`, a reply for `now` also has a live instance's current data.
    */
-  view: z.object({ when: z.enum(['now', 'projected', 'ended', 'stopped']), withinMs: z.number() }).optional(),
+  view: z
+    .object({
+      when: z.enum(['now', 'projected', 'ended', 'stopped']),
+      withinMs: z.number(),
+      data: z.boolean().optional(),
+    })
+    .optional(),
 });
 
 /** What travels to the partition that `to` belongs to. */
@@ -21,6 +28,7 @@ export type Envelope = z.infer<typeof envelopeModel>;
 export interface Reply {
   readonly verdict: Verdict;
   readonly view?: InstanceView;
+  readonly data?: Json;
 }
 
 /** Carries envelopes to partitions, wherever they are open. `send` and `ask` reject with an `unavailable` refusal. */
