@@ -1,6 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Refusal } from '#runtime';
+import { type Caller, roles } from './caller.ts';
 import { HttpError } from './problem.ts';
 
 export interface StaticToken {
@@ -13,13 +14,6 @@ export interface AccessOptions {
   /** With no tokens, lets the server listen beyond loopback and answer to any host name. */
   readonly allowAnonymous?: boolean;
 }
-
-export interface Caller {
-  /** Absent when the caller is anonymous. */
-  readonly user?: string;
-}
-
-export const anonymous: Caller = {};
 
 /** Says who makes a request, or throws an `HttpError`. */
 export type Identify = (headers: IncomingHttpHeaders) => Caller;
@@ -39,7 +33,10 @@ export function identifier({ tokens = [], allowAnonymous = false }: AccessOption
 
 /** Compares digests, which all have one length, and always with every token, so that timing tells nothing. */
 function byToken(tokens: readonly StaticToken[]): Identify {
-  const known = tokens.map(({ token, user }) => ({ digest: hash('sha256', token, 'buffer'), caller: { user } }));
+  const known = tokens.map(({ token, user }) => ({
+    digest: hash('sha256', token, 'buffer'),
+    caller: { user, groups: [], roles },
+  }));
   return ({ authorization = '' }) => {
     const token = /^Bearer +(.+)$/i.exec(authorization)?.[1];
     if (token === undefined) throw new HttpError(401, "Send a token, as 'Authorization: Bearer TOKEN'");
@@ -51,12 +48,14 @@ function byToken(tokens: readonly StaticToken[]): Identify {
 }
 
 /** Any web page can make a browser post to loopback, directly or through a name that it points there. */
-function withoutToken({ host, origin }: IncomingHttpHeaders, anyHost: boolean): Caller {
+function withoutToken(headers: IncomingHttpHeaders, anyHost: boolean): Caller {
+  const { host, origin } = headers;
   if (origin !== undefined && origin.replace(/^https?:\/\//, '') !== host) {
     throw new HttpError(403, 'A server with no tokens refuses requests from other web origins');
   }
   if (!anyHost && host !== undefined && !loopback.test(host.replace(/:\d+$/, ''))) {
     throw new HttpError(403, `A server with no tokens answers to localhost and 127.0.0.1, but not to '${host}'`);
   }
-  return anonymous;
+  const groups = (headers['x-millrace-groups']?.toString() ?? '').split(',').map((group) => group.trim());
+  return { user: headers['x-millrace-user']?.toString() || undefined, groups: groups.filter(Boolean), roles };
 }

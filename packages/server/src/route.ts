@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { z } from 'zod';
 import type { Engine } from '#runtime';
-import type { Caller } from './access.ts';
+import type { Caller, Role } from './caller.ts';
 import type { Closing } from './closing.ts';
 
 /** What every route works with. */
@@ -21,18 +21,18 @@ export interface Request<Params = unknown, Query = unknown> {
 export interface Answer {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;
-  /** A stream is sent as it comes, a buffer as it is, and anything else as JSON. */
-  readonly body?: object;
+  /** A stream, a buffer or text is sent as it is, under the `content-type` in `headers`. Anything else is sent as JSON. */
+  readonly body?: object | string;
 }
 
 /** A row of the API's table: enough to serve a route, and to describe it in OpenAPI. */
 export interface Route<Params extends z.ZodObject = z.ZodObject, Query extends z.ZodObject = z.ZodObject> {
-  readonly method: 'GET' | 'POST';
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** With parameters as `{name}`. */
   readonly path: string;
   readonly summary: string;
-  /** The kind of thing that the caller does. An `open` route needs no token. */
-  readonly access: 'open' | 'read' | 'deploy' | 'operate' | 'send';
+  /** The role that the caller needs. `any` needs a token but no role, and `open` needs nothing. */
+  readonly access: Role | 'any' | 'open';
   readonly params: Params;
   readonly query: Query;
   /** The handler reads the body. A route that declares none is given an empty one. */

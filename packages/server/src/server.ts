@@ -1,7 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Engine, type Logger, Refusal } from '#runtime';
-import { type AccessOptions, anonymous, checkListenHost, type Identify, identifier } from './access.ts';
+import { type AccessOptions, checkListenHost, type Identify, identifier } from './access.ts';
 import { receiveBody } from './body.ts';
+import { stranger } from './caller.ts';
 import { Closing } from './closing.ts';
 import { check } from './parameters.ts';
 import { answerWith, problem, problemOf } from './problem.ts';
@@ -83,7 +84,7 @@ async function createApp(): Promise<FastifyInstance> {
 async function serve(route: Route, request: FastifyRequest, identify: Identify, services: Services): Promise<Answer> {
   if (services.closing.begun) throw new Refusal('unavailable', 'The server is closing');
   const { headers } = request.raw;
-  const caller = route.access === 'open' ? anonymous : identify(headers);
+  const caller = route.access === 'open' ? stranger : identify(headers);
   const params = check('path parameter', route.params, request.params);
   const query = check('query parameter', route.query, request.query);
   const body = route.body ? await receiveBody(request.raw, services.engine.settings.limits) : noBody;
