@@ -1,3 +1,4 @@
+import { checkFlow } from './analysis/flow-checks.ts';
 import { DocumentError } from './diagnostic.ts';
 import { digestOf } from './digest.ts';
 import { Place } from './document/place.ts';
@@ -25,6 +26,7 @@ export function compileWith({ text, file, profile }: DefinitionSource, options: 
   try {
     const definition = new Place(report, readTree(report, options.limits ?? defaultDocumentLimits));
     const program = withResources(compileLanguage(definition, options, profile), options.resources);
+    if (program && !report.failed) checkFlow(program, report);
     return report.failed ? { diagnostics: report.diagnostics } : { program, diagnostics: report.diagnostics };
   } catch (error) {
     if (error instanceof DocumentError) return { diagnostics: error.diagnostics };
@@ -38,7 +40,7 @@ function withResources(program: Program | undefined, { used }: Resources): Progr
   return { ...program, digest: digestOf([program.digest, used]) };
 }
 
-function compileLanguage(
+export function compileLanguage(
   definition: Place,
   options: LanguageOptions,
   profile: DefinitionSource['profile'],

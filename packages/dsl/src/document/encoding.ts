@@ -11,8 +11,7 @@ export function decodeText(bytes: Uint8Array, file?: string): string {
 
   const head = buffer.toString('hex', 0, 4);
   if (/^(?:fffe0000|0000feff|..000000|000000..)/.test(head)) refuse('The file is in UTF-32, or is not text');
-  // Without a byte-order mark, UTF-16 shows in the zero half of the first character, which JSON and YAML keep ASCII.
-  const wide = /^(?:fffe|..00)/.test(head) ? 'utf-16le' : /^(?:feff|00)/.test(head) ? 'utf-16be' : undefined;
+  const wide = wideEncodingOf(head);
   if (wide) {
     try {
       return new TextDecoder(wide, { fatal: true }).decode(buffer);
@@ -30,6 +29,23 @@ export function decodeText(bytes: Uint8Array, file?: string): string {
   const byte = buffer.toString('hex', broken, broken + 1).toUpperCase();
   const cause = broken < 0 ? 'its last character is cut short' : `the byte 0x${byte} may be from a legacy code page`;
   return refuse(`The file is not valid UTF-8: ${cause}`, buffer.toString('utf8', 0, broken < 0 ? undefined : broken));
+}
+
+/** Without a byte-order mark, UTF-16 shows in the zero half of the first character, which JSON and YAML keep ASCII. */
+function wideEncodingOf(head: string): 'utf-16le' | 'utf-16be' | undefined {
+  return /^(?:fffe|..00)/.test(head) ? 'utf-16le' : /^(?:feff|00)/.test(head) ? 'utf-16be' : undefined;
+}
+
+/** Encodes a changed text as the file that it came from, byte-order mark included. Nothing if it does not fit. */
+export function encodeLike(original: Buffer, text: string): Buffer | undefined {
+  const head = original.toString('hex', 0, 4);
+  const marked = (/^(?:fffe|feff|efbbbf)/.test(head) ? '\uFEFF' : '') + text;
+  const wide = wideEncodingOf(head);
+  if (wide) return wide === 'utf-16le' ? Buffer.from(marked, 'utf16le') : Buffer.from(marked, 'utf16le').swap16();
+  if (isUtf8(original)) return Buffer.from(marked);
+  const bytes = new Map(Object.entries(windowsCharacters).map(([byte, character]) => [character, byte]));
+  const western = Buffer.from(Array.from(text, (character) => bytes.get(character) ?? character).join(''), 'latin1');
+  return decodeWestern(western.toString('latin1')) === text ? western : undefined;
 }
 
 /** Where Windows-1252 differs from Latin-1, as far as Western text commonly goes. */

@@ -7,6 +7,15 @@ import { childPointer, offsetWithin, type Tree } from './tree.ts';
 /** What a finding points at: the key, the value, or the nth character of a string. */
 export type Aim = 'key' | 'value' | number;
 
+/** An expression that a compiler has found in a string. A `uri` one is the name in a placeholder. */
+export interface ExpressionNote {
+  readonly place: Place;
+  readonly language: 'jq' | 'JSONPath' | 'uri';
+  readonly source: string;
+  /** Where `source` begins in the string. */
+  readonly offset: number;
+}
+
 /**
  * A place in a document, which may be empty. Reading never fails: what is missing or has the wrong shape reads as
  * nothing. The model reports such mistakes, so a compiler can go on past them and find every other one.
@@ -75,6 +84,11 @@ export class Place {
 
   ifPresent<Result>(read: (place: Place) => Result): Result | undefined {
     return this.exists ? read(this) : undefined;
+  }
+
+  /** Tells a tool that has asked for them, such as `refactor`, that there is an expression here. */
+  note(language: ExpressionNote['language'], source: string, offset: number): void {
+    this.report.expressions?.push({ place: this, language, source, offset });
   }
 
   error(code: Finding['code'], message: string, suggestion?: string, aim: Aim = 'value'): undefined {

@@ -1,4 +1,5 @@
 import { type Diagnostic, DocumentError } from '../diagnostic.ts';
+import type { ExpressionNote } from './place.ts';
 
 /** What is wrong, without the place. */
 export type Finding = Pick<Diagnostic, 'code' | 'message'> & { readonly suggestion?: string | undefined };
@@ -10,13 +11,16 @@ const mostErrors = 1000;
 export class Report {
   readonly text: string;
   readonly file: string | undefined;
+  /** Gathers the text's expressions, if anyone wants them. */
+  readonly expressions: ExpressionNote[] | undefined;
   readonly #diagnostics = new Map<string, Diagnostic>();
   #errors = 0;
   #lineStarts: number[] | undefined;
 
-  constructor(text: string, file?: string) {
+  constructor(text: string, file?: string, expressions?: ExpressionNote[]) {
     this.text = text;
     this.file = file;
+    this.expressions = expressions;
   }
 
   /** In the order of the text. */
@@ -55,8 +59,7 @@ export class Report {
   }
 
   locate(offset: number): { line: number; column: number } {
-    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\n/g), ({ index }) => index + 1)];
-    const starts = this.#lineStarts;
+    const starts = this.#starts();
     let low = 0;
     for (let high = starts.length; high - low > 1; ) {
       const middle = (low + high) >> 1;
@@ -64,5 +67,14 @@ export class Report {
       else high = middle;
     }
     return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  }
+
+  offsetOf(line: number, column: number): number {
+    return (this.#starts()[line - 1] ?? 0) + column - 1;
+  }
+
+  #starts(): number[] {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\n/g), ({ index }) => index + 1)];
+    return this.#lineStarts;
   }
 }

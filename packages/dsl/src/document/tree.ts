@@ -47,23 +47,28 @@ export function childPointer(pointer: string, key: string | number): string {
   return `${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`;
 }
 
+/** Where in the text a string's nth character stands. */
+export function offsetWithin(tree: Tree, index: number): number {
+  const spans = visibleSpans(tree);
+  const passed = String(tree.value).slice(0, index).replace(/\s/g, '').length;
+  return spans[passed]?.start ?? spans.at(-1)?.end ?? tree.start;
+}
+
 /**
- * Where in the text a string's nth character stands. Folding and indentation change only white space, so the other
- * characters pair off, once an escape is taken as one.
+ * Where in the text each UTF-16 unit of a string stands, but for white space. Folding and indentation change only
+ * that, so the other characters pair off, once an escape is taken as one.
  */
-export function offsetWithin({ value, start, spelling = '' }: Tree, index: number): number {
-  let passed = /^(?:["']|[|>].*\n)?/.exec(spelling)?.[0].length ?? 0;
-  let remaining = String(value).slice(0, index).replace(/\s/g, '').length;
-  const character = spelling.startsWith('"')
-    ? /\\(?:x..|u....|U.{8}|.)|\S/gs
-    : spelling.startsWith("'")
-      ? /''|\S/g
-      : /\S/g;
-  character.lastIndex = passed;
-  for (const match of spelling.matchAll(character)) {
-    if (/^\\[nrt\s]$/.test(match[0])) continue;
-    if (remaining-- === 0) return start + match.index;
-    passed = match.index + match[0].length;
-  }
-  return start + passed;
+export function visibleSpans({ start, spelling = '' }: Tree): { start: number; end: number }[] {
+  const quote = spelling.charAt(0);
+  const character = quote === '"' ? /\\(?:x..|u....|U.{8}|.)|\S/gs : quote === "'" ? /''|\S/g : /\S/g;
+  character.lastIndex = /^(?:["']|[|>].*\n)?/.exec(spelling)?.[0].length ?? 0;
+  return [...spelling.matchAll(character)].flatMap(({ 0: written, index }) => {
+    const span = { start: start + index, end: start + index + written.length };
+    return Array.from({ length: visibleUnits(written) }, () => span);
+  });
+}
+
+function visibleUnits(written: string): number {
+  if (!/^\\[xuU]./.test(written)) return /^\\[nrtvf_LP\s]$/.test(written) ? 0 : 1;
+  return String.fromCodePoint(Number.parseInt(written.slice(2), 16)).replace(/\s/, '').length;
 }

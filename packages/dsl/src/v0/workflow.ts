@@ -1,3 +1,4 @@
+import { warnOfUnconsumed } from '../analysis/unconsumed.ts';
 import { digestOf } from '../digest.ts';
 import { Place } from '../document/place.ts';
 import { asWritten, rewrite, type Tree } from '../document/tree.ts';
@@ -67,6 +68,8 @@ export function compileWorkflow(
   const root = compileRoot(main, context);
   const schedule = compileSchedule(context);
   const compensates = states.some((state) => state.at('compensatedBy').exists);
+
+  if (!report.failed) warnOfUnconsumed(definition.at('events'), context.consumed);
 
   // Last, so that where the compiler and the model object to the same thing, the more specific message stays.
   checkModel(definition, profile);

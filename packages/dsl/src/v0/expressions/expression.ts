@@ -5,7 +5,7 @@ import { closest, didYouMean } from '../../suggestion.ts';
 import { failure, uncompiled } from '../../v1/formulas/expression.ts';
 import type { Context } from '../context.ts';
 import type { Parsed } from './dialect.ts';
-import { expandFunctions, withoutWrapper } from './source.ts';
+import { expandFunctions, noteSource, withoutWrapper } from './source.ts';
 import { secretNames, translateScope, variablesIn } from './variables.ts';
 
 /** Compiles a field that is always an expression, with or without a wrapper. */
@@ -47,10 +47,27 @@ export function compileTarget(place: Place, context: Context): Update {
 export function tryExpression(source: string, place: Place, context: Context): Formula | undefined {
   try {
     const parsed = context.dialect.parse(expandFunctions(source, context));
+    noteSource(source, place, context);
     return placed(parsed, parsed.evaluate, source, place, context);
   } catch (error) {
     if (error instanceof ExpressionSyntaxError || error instanceof ExpressionError) return undefined;
     throw error;
+  }
+}
+
+/** SonataFlow passes on a faulty expression as text, even if a wrapper shows that it is meant as one. */
+export function warnIfFaulty(source: string, place: Place, context: Context): void {
+  try {
+    const { variables } = context.dialect.parse(expandFunctions(source, context));
+    const unknown = [...variables].find((name) => !variablesIn(context).includes(name));
+    if (unknown === undefined) return;
+    const suggestion = didYouMean(unknown, variablesIn(context)) ?? `In scope: $${variablesIn(context).join(', $')}.`;
+    place.warn(`$${unknown} is defined only if a foreach state with that parameter calls this workflow`, suggestion);
+  } catch (error) {
+    if (error instanceof ExpressionError) return;
+    if (!(error instanceof ExpressionSyntaxError)) throw error;
+    const { name } = context.dialect;
+    place.warn(`This is taken as text, since it is invalid ${name}: ${error.message}`, remedy(error, source, name));
   }
 }
 
@@ -78,6 +95,7 @@ function parseOrReport<Result extends Omit<Parsed, 'evaluate'>>(
   try {
     const parsed = parse(expandFunctions(source, context));
     checkVariables(parsed, place, context);
+    noteSource(source, place, context);
     return parsed;
   } catch (error) {
     if (error instanceof ExpressionError) return place.error('limit', error.message, 'Simplify the expression.');

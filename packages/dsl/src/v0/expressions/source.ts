@@ -1,4 +1,5 @@
 import { ExpressionSyntaxError } from '#expressions';
+import type { Place } from '../../document/place.ts';
 import type { Context } from '../context.ts';
 import { namedIn } from '../reading.ts';
 
@@ -49,6 +50,24 @@ export function withoutWrapper(text: string, { dialect }: Context): string {
     dialect.name === 'jq' ? /^(?:\$\{(.*)\}|\{\{(.*)\}\})$/s : /^(?:\$\{(.*)\}|\{\{(.*)\}\}|\$\((.*)\))$/s;
   const [, ...contents] = wrapper.exec(text.trim()) ?? [];
   return (contents.find((content) => content !== undefined) ?? text).trim();
+}
+
+/** Notes where an expression stands in the text at a place, and likewise for the functions that it refers to. */
+export function noteSource(source: string, place: Place, context: Context): void {
+  if (!place.report.expressions) return;
+  const { text = '' } = place;
+  const embedded = findEmbedded(text, context).filter((one) => one.source === source);
+  // The quotes around a text with `\(` in it are the compiler's own.
+  const whole = text.includes(source) ? text.indexOf(source) : text.indexOf(source.slice(1, -1)) - 1;
+  const offsets = embedded.length > 0 ? embedded.map(({ start }) => text.indexOf(source, start + 2)) : [whole];
+  for (const offset of offsets) place.note(context.dialect.name, source, offset);
+
+  for (const declared of source.includes('fn:') ? context.definition.at('functions').items() : []) {
+    const operation = declared.at('operation');
+    const isNoted = place.report.expressions.some((note) => note.place.pointer === operation.pointer);
+    if (isNoted || declared.at('type').text !== 'expression') continue;
+    noteSource(withoutWrapper(operation.text ?? '', context), operation, context);
+  }
 }
 
 const deepestReference = 20;

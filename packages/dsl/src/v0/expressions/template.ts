@@ -3,7 +3,7 @@ import type { Place } from '../../document/place.ts';
 import type { Formula } from '../../program/formula.ts';
 import { orElse } from '../../v1/formulas/expression.ts';
 import type { Context } from '../context.ts';
-import { compileExpression, compileSource, tryExpression } from './expression.ts';
+import { compileExpression, compileSource, tryExpression, warnIfFaulty } from './expression.ts';
 import { type Embedded, findEmbedded, withoutWrapper } from './source.ts';
 
 /** Compiles data whose strings may be, or hold, expressions. */
@@ -97,5 +97,6 @@ function compileGuess(source: string, text: string, place: Place, context: Conte
   const formula = candidate ? tryExpression(source, place, context) : undefined;
   const quoted = isJq && source.includes('\\(') ? tryExpression(`"${source}"`, place, context) : undefined;
   const found = formula ?? quoted;
+  if (candidate && !quoted && soleExpression(text, context)) warnIfFaulty(source, place, context);
   return found ? orElse(found, fallback) : () => fallback;
 }

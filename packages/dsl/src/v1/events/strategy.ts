@@ -22,7 +22,7 @@ export function compileStrategy(place: Place, context: Context): EventStrategy {
   return {
     ...selection,
     until: compileUntil(until, context),
-    endless: /^\s*(?:\$\{\s*false\s*\}|false)\s*$/.test(until.text ?? ''),
+    endless: /^\s*(?:\$\{\s*false\s*\}|false)\s*$/.test(until.text ?? JSON.stringify(until.value)),
   };
 }
 

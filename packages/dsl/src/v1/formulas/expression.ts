@@ -45,6 +45,7 @@ export function compileExpression(place: Place, context: Context): Expression {
   const offset = text?.indexOf(source, inner === text ? 0 : text.indexOf('{') + 1) ?? 0;
   const program = text === undefined ? undefined : parse(source, place, offset);
   if (!program) return { source, variables: new Set(), evaluate: uncompiled };
+  place.note('jq', source, offset);
 
   const computed = new Map<string, Formula>();
   for (const name of program.variables) {

@@ -31,6 +31,7 @@ export function compileUri(place: Place, context: Context, convert: Conversion<s
   const queryStart = text.search(/[?#]|$/);
   const placeholders = matches.map(({ 0: whole, 1: name = '', index }, position): Placeholder => {
     checkPlaceholder(name, place, index, context);
+    place.note('uri', name, index + 1);
     return { name, inPath: index < queryStart, after: text.slice(index + whole.length, matches[position + 1]?.index) };
   });
   const prefix = text.slice(0, first.index);
