@@ -15,7 +15,7 @@ async function open(options, ...definitions) {
 
 describe('the library', () => {
   it('exports only what it promises', () => {
-    const names = ['ProblemError', 'Refusal', 'createMillrace', 'evaluate', 'skippingClock', 'validate'];
+    const names = ['ProblemError', 'Refusal', 'createMillrace', 'evaluate', 'refactor', 'skippingClock', 'validate'];
     expect(Object.keys(library).sort()).toEqual(names);
   });
 

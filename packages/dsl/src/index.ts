@@ -1,7 +1,7 @@
 export { compile } from './compile.ts';
 export * from './diagnostic.ts';
 export { type DataOptions, parseData } from './document/data.ts';
-export { decodeText } from './document/encoding.ts';
+export { decodeText, encodeLike } from './document/encoding.ts';
 export { parseJson } from './document/json.ts';
 export { parseDuration } from './duration.ts';
 export { InvalidValue } from './invalid-value.ts';
@@ -14,6 +14,9 @@ export * from './program/problem.ts';
 export type * from './program/program.ts';
 export * from './program/secrets.ts';
 export * from './program/task.ts';
+export { loadRefactoring } from './refactoring/load.ts';
+export type { Refactoring } from './refactoring/refactor.ts';
+export type { Rename } from './refactoring/renames.ts';
 export type { ResourceLoader } from './resources.ts';
 export * from './source.ts';
 export { didYouMean } from './suggestion.ts';

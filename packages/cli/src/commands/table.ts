@@ -5,6 +5,7 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['serve', 'Deploy definitions, and serve the HTTP API', () => import('./serve.ts')],
   ['validate', 'Report every problem of definitions', () => import('./validate.ts')],
   ['eval', 'Print the outputs of a jq program', () => import('./eval.ts')],
+  ['refactor', "Make a definition's expressions follow renamed fields", () => import('./refactor.ts')],
   ['replay', 'Rebuild instances from the journal alone', () => import('./replay.ts')],
   ['deploy', 'Deploy definitions to a server', () => import('./deploy.ts')],
   ['start', 'Start an instance on a server', () => import('./start.ts')],
@@ -18,4 +19,4 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['retry', 'Continue faulted instances from the task that failed', () => import('./control.ts')],
 ];
 
-export const unbuiltCommands: readonly string[] = ['graph', 'migrate', 'refactor', 'tasks'];
+export const unbuiltCommands: readonly string[] = ['graph', 'migrate', 'tasks'];
