@@ -15,7 +15,16 @@ async function open(options, ...definitions) {
 
 describe('the library', () => {
   it('exports only what it promises', () => {
-    const names = ['ProblemError', 'Refusal', 'createMillrace', 'evaluate', 'refactor', 'skippingClock', 'validate'];
+    const names = [
+      'ProblemError',
+      'Refusal',
+      'createMillrace',
+      'evaluate',
+      'migrate',
+      'refactor',
+      'skippingClock',
+      'validate',
+    ];
     expect(Object.keys(library).sort()).toEqual(names);
   });
 

@@ -5,6 +5,7 @@ export { decodeText, encodeLike } from './document/encoding.ts';
 export { parseJson } from './document/json.ts';
 export { parseDuration } from './duration.ts';
 export { InvalidValue } from './invalid-value.ts';
+export * from './migration/index.ts';
 export { pin } from './pin.ts';
 export { childrenOf } from './program/children.ts';
 export type * from './program/events.ts';

@@ -6,6 +6,7 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['validate', 'Report every problem of definitions', () => import('./validate.ts')],
   ['eval', 'Print the outputs of a jq program', () => import('./eval.ts')],
   ['refactor', "Make a definition's expressions follow renamed fields", () => import('./refactor.ts')],
+  ['migrate', 'Print a definition in DSL 1.0', () => import('./migrate.ts')],
   ['replay', 'Rebuild instances from the journal alone', () => import('./replay.ts')],
   ['deploy', 'Deploy definitions to a server', () => import('./deploy.ts')],
   ['start', 'Start an instance on a server', () => import('./start.ts')],
@@ -19,4 +20,4 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['retry', 'Continue faulted instances from the task that failed', () => import('./control.ts')],
 ];
 
-export const unbuiltCommands: readonly string[] = ['graph', 'migrate', 'tasks'];
+export const unbuiltCommands: readonly string[] = ['graph', 'tasks'];
