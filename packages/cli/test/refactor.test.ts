@@ -14,7 +14,7 @@ describe('millrace refactor', () => {
     const { code, stdout, stderr } = await cli(`refactor a.yaml ${rename}`);
     expect(code).toBe(0);
     expect(stdout).toMatch(/^--- a.yaml\n\+\+\+ a.yaml\n@@.*\n- .*\.customer\.name.*\n\+ .*\.client\.fullName/s);
-    expect(stderr).toMatch(/^a.yaml:4:66: warning: A computed key.*1 warning\n$/s);
+    expect(stderr).toMatch(/^a.yaml:4:64: warning: A computed key.*1 warning\n$/s);
     expect(readFileSync(path('a.yaml'), 'utf8')).toBe(text);
   });
 

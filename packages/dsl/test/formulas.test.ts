@@ -132,7 +132,7 @@ describe("taking a listen's output for an object", () => {
     [`- hear: { ${listen}, export: { as: '$context + { a: .a }' } }`, (task) => task.export.formula],
     [`- hear: { ${listen} }\n- next: { set: { b: '\${ .a }' } }`, ({ value }) => value],
     [
-      `- hear: { ${listen}, then: c }\n- b: { set: '\${ .a }' }\n- c: { if: .a, wait: PT1S }`,
+      `- hear: { if: .x, ${listen}, then: c }\n- b: { set: '\${ .a }' }\n- c: { if: .a, wait: PT1S }`,
       ({ condition }) => condition,
     ],
     [`- hear: { ${listen} }\n- next: { do: [a: { set: '\${ .a }' }] }`, ({ tasks }) => tasks[0].value],

@@ -22,11 +22,16 @@ export function checkFlow(program: Program, report: Report): void {
     if (isWritten) warn(source, `The ${noun} '${name}' can never be reached`, 'Lead to it from another, or remove it.');
   }
   if (program.deadline) return;
-  for (const [task, around] of reached) {
+  const isBounded = (task: Task | undefined): boolean => {
+    let around = task;
+    while (around && !interrupts(around)) around = reached.get(around);
+    return around !== undefined;
+  };
+  for (const task of reached.keys()) {
     if (task.id === restingId) {
       const message = "With 'keepActive', an instance waits at its end, and nothing can end that wait";
       warn(task.source, message, "Add a 'workflowExecTimeout', or end with 'terminate: true'.");
-    } else if (isIdleForEver(task) && ![task, ...around].some(interrupts)) {
+    } else if (isIdleForEver(task) && !isBounded(task)) {
       const suggestion = "Give it an 'until' that can hold, a 'timeout', or a 'foreach' to handle the events.";
       warn(task.source, `Nothing can end the wait of '${task.name}'`, suggestion);
     }

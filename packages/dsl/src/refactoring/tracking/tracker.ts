@@ -102,10 +102,15 @@ export class Tracker {
     }
     const rival = this.moves.displacing(path);
     if (rival) this.warnOfRival(rival, last);
+    const obstacle = sites.some(({ place }) => place.tree?.spelling === undefined)
+      ? 'it is in another file'
+      : direct
+        ? 'that would change another use of the same text'
+        : 'the new path cannot be written in this form';
     const onFailure = (): void =>
       this.warn(
         last,
-        `This reads ${spellPath(path)}, but the way there cannot be rewritten without changing another use`,
+        `This reads ${spellPath(path)}, and cannot be rewritten: ${obstacle}`,
         `Make it read ${spellPath(this.moves.destination(path))} by hand.`,
       );
     this.#plans.set(key, { ways: [direct, detour].filter((way) => way !== undefined), sites, onFailure });
