@@ -25,6 +25,7 @@ const programs = [
     present: () => hasProgram('mosquitto') || hasProgram('/usr/sbin/mosquitto'),
   },
   { name: 'OpenSSL', debian: 'openssl', present: () => hasProgram('openssl') },
+  { name: 'Chromium', debian: 'chromium', present: () => hasProgram('chromium') },
   { name: 'Java 17 or later', debian: 'default-jre-headless', present: hasJava },
   { name: 'Maven', debian: 'maven', present: () => existsSync(kafkaJars) || hasProgram('mvn') },
 ];

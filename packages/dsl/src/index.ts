@@ -4,6 +4,7 @@ export { type DataOptions, parseData } from './document/data.ts';
 export { decodeText, encodeLike } from './document/encoding.ts';
 export { parseJson } from './document/json.ts';
 export { parseDuration } from './duration.ts';
+export * from './graph/load.ts';
 export { InvalidValue } from './invalid-value.ts';
 export * from './migration/index.ts';
 export { pin } from './pin.ts';

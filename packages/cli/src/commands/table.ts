@@ -4,6 +4,7 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['run', 'Run one instance on the embedded engine, and print its output', () => import('./run.ts')],
   ['serve', 'Deploy definitions, and serve the HTTP API', () => import('./serve.ts')],
   ['validate', 'Report every problem of definitions', () => import('./validate.ts')],
+  ['graph', 'Draw a definition, in Mermaid or SVG', () => import('./graph.ts')],
   ['eval', 'Print the outputs of a jq program', () => import('./eval.ts')],
   ['refactor', "Make a definition's expressions follow renamed fields", () => import('./refactor.ts')],
   ['migrate', 'Print a definition in DSL 1.0', () => import('./migrate.ts')],
@@ -20,4 +21,4 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['retry', 'Continue faulted instances from the task that failed', () => import('./control.ts')],
 ];
 
-export const unbuiltCommands: readonly string[] = ['graph', 'tasks'];
+export const unbuiltCommands: readonly string[] = ['tasks'];
