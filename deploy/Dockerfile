@@ -22,7 +22,7 @@ RUN ln -s /opt/millrace/packages/cli/bin/millrace.js /usr/local/bin/millrace \
 # The image's user `node`, by number so that Kubernetes can tell that it is not root.
 USER 1000:1000
 WORKDIR /data
-# On this address the server starts only with MILLRACE_TOKENS or MILLRACE_ALLOW_ANONYMOUS.
+# On this address the server starts only with MILLRACE_TOKENS, MILLRACE_OIDC_ISSUER or MILLRACE_ALLOW_ANONYMOUS.
 ENV NODE_ENV=production MILLRACE_HOST=0.0.0.0 MILLRACE_DATA=/data
 VOLUME /data
 EXPOSE 8080

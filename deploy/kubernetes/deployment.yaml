@@ -16,9 +16,9 @@ spec:
       labels:
         app.kubernetes.io/name: millrace
       annotations:
+        # The scrape job must send a bearer token that has the role `read`.
         prometheus.io/scrape: "true"
         prometheus.io/port: "8080"
-        prometheus.io/path: /metrics
     spec:
       # 5 s of preStop, twice MILLRACE_SHUTDOWN_GRACE, 3 s for spans and 3 s for requests, with some to spare.
       terminationGracePeriodSeconds: 50

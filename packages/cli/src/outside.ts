@@ -1,8 +1,10 @@
 import { dirname } from 'node:path';
-import { createLoader, type LoaderOptions, readSecrets } from '#connectors';
+import { createLoader, type LoaderOptions, readSecrets, type SecretSource } from '#connectors';
 import { type CompileOptions, type DefinitionSource, pin, type ResourceLoader } from '#dsl';
 import { defaultSettings, type Settings } from '#runtime';
 import type { Config } from './config/model.ts';
+import { resourcesOf } from './project/folder.ts';
+import { readProperties } from './project/properties.ts';
 
 export function limitsOf(config: Config): Settings['limits'] {
   const given = Object.entries(config.limits ?? {}).filter(([, value]) => value !== undefined);
@@ -17,11 +19,19 @@ export function outsideOf(config: Config): LoaderOptions & Required<Pick<LoaderO
     allowHosts: config.allowHosts,
     allowLinkLocal: config.allowLinkLocal,
     callTimeoutMs: config.callTimeout,
-    secret: readSecrets({ path: config.secrets, env: process.env }),
+    secret: secretsOf(config),
   };
 }
 
-/** Compiles a definition of the user's own. If it came from a file, it may refer to those in that file's folder. */
+/** A project's properties are read like secrets, and give way to them. */
+function secretsOf({ secrets: path, resources }: Config): SecretSource {
+  const secret = readSecrets({ path, env: process.env });
+  if (resources === undefined) return secret;
+  const properties = readProperties(resources, process.env);
+  return (name) => secret(name) ?? properties.get(name);
+}
+
+/** Compiles a definition of the user's own. If it came from a file, it may refer to those in its folder or project. */
 export function pinOwn(
   source: DefinitionSource,
   config: Config,
@@ -34,5 +44,6 @@ export function pinOwn(
 }
 
 export function loaderOf({ file }: DefinitionSource, config: Config): ResourceLoader {
-  return createLoader({ ...outsideOf(config), folder: file === undefined ? undefined : dirname(file) });
+  if (file === undefined) return createLoader(outsideOf(config));
+  return createLoader({ ...outsideOf(config), folder: dirname(file), root: config.resources ?? resourcesOf(file) });
 }

@@ -11,6 +11,7 @@ export function receiveBody(request: IncomingMessage, limits: DocumentLimits): P
     const { 'content-length': length, 'content-encoding': encoding = 'identity' } = request.headers;
     if (encoding !== 'identity') throw new HttpError(415, `Send the body as it is, not encoded with ${encoding}`);
     if (Number(length) > limits.documentBytes) throw tooLarge('The body', limits);
+    if (request.destroyed) throw new Refusal('invalid', 'The body was cut short');
     const chunks: Buffer[] = [];
     let size = 0;
     const collect = (chunk: Buffer): void => {

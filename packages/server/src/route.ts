@@ -8,6 +8,8 @@ import type { Closing } from './closing.ts';
 export interface Services {
   readonly engine: Engine;
   readonly closing: Closing;
+  /** Whether callers must prove who they are. */
+  readonly authentication: boolean;
 }
 
 export interface Request<Params = unknown, Query = unknown> {

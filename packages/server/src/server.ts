@@ -1,6 +1,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Engine, type Logger, Refusal } from '#runtime';
-import { type AccessOptions, checkListenHost, type Identify, identifier } from './access.ts';
+import {
+  type AccessOptions,
+  authenticates,
+  checkListenHost,
+  type Identify,
+  identifier,
+  requireRole,
+} from './access.ts';
 import { receiveBody } from './body.ts';
 import { stranger } from './caller.ts';
 import { Closing } from './closing.ts';
@@ -26,8 +33,8 @@ const noBody = Buffer.alloc(0);
 
 export async function createServer(engine: Engine, options: ServerOptions): Promise<Server> {
   const closing = new Closing();
-  const services: Services = { engine, closing };
-  const identify = identifier(options);
+  const services: Services = { engine, closing, authentication: authenticates(options) };
+  const identify = await identifier(options, options.logger);
   const app = await createApp();
 
   function failure(error: unknown, { method, path }: Route): Answer {
@@ -84,7 +91,8 @@ async function createApp(): Promise<FastifyInstance> {
 async function serve(route: Route, request: FastifyRequest, identify: Identify, services: Services): Promise<Answer> {
   if (services.closing.begun) throw new Refusal('unavailable', 'The server is closing');
   const { headers } = request.raw;
-  const caller = route.access === 'open' ? stranger : identify(headers);
+  const caller = route.access === 'open' ? stranger : await identify(headers);
+  if (route.access !== 'open' && route.access !== 'any') requireRole(caller, route.access);
   const params = check('path parameter', route.params, request.params);
   const query = check('query parameter', route.query, request.query);
   const body = route.body ? await receiveBody(request.raw, services.engine.settings.limits) : noBody;

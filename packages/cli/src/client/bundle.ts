@@ -2,6 +2,7 @@ import { basename, dirname } from 'node:path';
 import { createLoader } from '#connectors';
 import { type DefinitionSource, pin, type ResourceLoader } from '#dsl';
 import { readText } from '../files/text.ts';
+import { resourcesOf } from '../project/folder.ts';
 import { clientLimits, type Request } from './client.ts';
 
 /**
@@ -10,7 +11,7 @@ import { clientLimits, type Request } from './client.ts';
  */
 export async function deployRequest(file: string, profile: DefinitionSource['profile']): Promise<Request> {
   const text = readText(file);
-  const loadFile = createLoader({ folder: dirname(file), limits: clientLimits });
+  const loadFile = createLoader({ folder: dirname(file), root: resourcesOf(file), limits: clientLimits });
   const load: ResourceLoader = (uri) =>
     /^https?:/i.test(uri) ? Promise.reject(new Error('it is for the server to fetch')) : loadFile(uri);
   const { resources } = (await pin({ text, file, profile }, load, { limits: clientLimits })).source;

@@ -11,6 +11,7 @@ import { readData } from '../files/data.ts';
 import { loadDefinitions } from '../files/definitions.ts';
 import { findDefinitions } from '../files/search.ts';
 import { readText } from '../files/text.ts';
+import { inProject } from '../project/folder.ts';
 import { Driver } from '../run/driver.ts';
 import { fileOutlet, planEvents } from '../run/events.ts';
 import { describeFault } from '../run/fault.ts';
@@ -48,7 +49,7 @@ export function declare(command: Command): void {
 
 export async function execute(command: Command): Promise<Exit> {
   const options = command.opts<Options>();
-  const config = await loadConfig(command, groups);
+  const config = inProject(await loadConfig(command, groups), command.args);
   const { limits } = engineSettings(config);
   const mocks = options.mock === undefined ? undefined : readMocks(options.mock, limits);
   const files = [...command.args, ...findDefinitions(options.with ?? [])];

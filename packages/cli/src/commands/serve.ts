@@ -5,9 +5,12 @@ import { createServer } from '#server';
 import { declareSettings } from '../config/flags.ts';
 import { loadConfig } from '../config/load.ts';
 import type { Config } from '../config/model.ts';
+import { accessOf } from '../config/sections.ts';
 import { causeOf, type Exit, Failure } from '../failure.ts';
 import { loadDefinitions } from '../files/definitions.ts';
 import { findCandidates, isDefinition } from '../files/search.ts';
+import { inProject } from '../project/folder.ts';
+import { withChannels } from '../project/serving.ts';
 import { watchDefinitions } from '../serve/deploying.ts';
 import { prepareStartUp } from '../serve/start-up.ts';
 import { startingEngine } from '../serve/starting-engine.ts';
@@ -21,25 +24,24 @@ export function declare(command: Command): void {
 }
 
 export async function execute(command: Command): Promise<Exit> {
-  const config: Config = {
-    data: defaultDataFolder,
-    sink: process.env.K_SINK || undefined,
-    ...(await loadConfig(command, groups)),
-  };
-  const { host = '127.0.0.1', port = 8080, tokens, allowAnonymous, workflows = [] } = config;
-  const settings = engineSettings(config);
-  const paths = command.args.length > 0 ? command.args : workflows;
+  const loaded = await loadConfig(command, groups);
+  const paths = command.args.length > 0 ? command.args : (loaded.workflows ?? []);
+  const given: Config = inProject({ data: defaultDataFolder, sink: process.env.K_SINK || undefined, ...loaded }, paths);
+  const { host = '127.0.0.1', port = 8080 } = given;
+  const settings = engineSettings(given);
+  const access = accessOf(given);
   const candidates = findCandidates(paths);
   const files = candidates.filter(isDefinition).map(({ file }) => file);
-  const definitions = await loadDefinitions(files, config);
-  const logger = createLogger(config);
+  const definitions = await loadDefinitions(files, given);
+  const logger = createLogger(given);
+  const config = withChannels(given, definitions, logger);
   const announce = logger.child({}, { level: 'info' });
   if (paths.length > 0 && files.length === 0) logger.warn({}, `There is no definition in ${paths.join(', ')}`);
 
   const stop = interruption();
   const startUp = prepareStartUp(config, definitions, logger);
   const engine = startingEngine(startUp.opening, settings, startUp.hindrances);
-  const server = await createServer(engine, { logger, tokens, allowAnonymous });
+  const server = await createServer(engine, { ...access, logger });
   const url = await server.listen(host, port).catch((error) => {
     throw error instanceof Refusal
       ? error

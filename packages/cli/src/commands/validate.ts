@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import type { Command } from 'commander';
 import { formatDiagnostic } from '#dsl';
 import { repeatable } from '../command.ts';
@@ -6,6 +7,7 @@ import { loadConfig } from '../config/load.ts';
 import type { Exit } from '../failure.ts';
 import { compileFile } from '../files/definitions.ts';
 import { requireDefinitions } from '../files/search.ts';
+import { inProject } from '../project/folder.ts';
 import { counted, printJson, printText } from '../terminal.ts';
 
 export function declare(command: Command): void {
@@ -21,7 +23,10 @@ export async function execute(command: Command): Promise<Exit> {
   const config = await loadConfig(command, ['reading']);
   const files = [];
   for (const file of requireDefinitions(command.args)) {
-    const { program, diagnostics } = await compileFile(file, config, (name) => functions.includes(name));
+    const given = command.args.find((path) => !relative(path, file).startsWith('..'));
+    const { program, diagnostics } = await compileFile(file, inProject(config, [given ?? file]), (name) =>
+      functions.includes(name),
+    );
     files.push({
       file,
       valid: program !== undefined,

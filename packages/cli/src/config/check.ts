@@ -18,13 +18,19 @@ function phrase(issue: z.core.$ZodRawIssue): string {
 }
 
 const settingKeys = Object.keys(settingsModel.shape);
-const limitKeys = Object.keys(settingsModel.shape.limits.unwrap().shape);
+const sectionKeys = new Map<PropertyKey | undefined, string[]>(
+  Object.entries(settingsModel.shape).map(([key, model]) => {
+    const inner = model.unwrap();
+    return [key, inner instanceof z.ZodObject ? Object.keys(inner.shape) : []];
+  }),
+);
 
 function unknownKey(parent: readonly PropertyKey[], key: string): Objection {
   const path = [...parent, key];
   const atTop = parent.length === 0;
-  if (atTop && limitKeys.includes(key)) return { path, message: "is not a setting here. Put it under 'limits'." };
-  const siblings = atTop ? settingKeys : parent[0] === 'limits' ? limitKeys : [];
+  if (atTop && sectionKeys.get('limits')?.includes(key))
+    return { path, message: "is not a setting here. Put it under 'limits'." };
+  const siblings = atTop ? settingKeys : (sectionKeys.get(parent[0]) ?? []);
   const suggestion = siblings.includes(key) ? undefined : didYouMean(key, siblings);
   return { path, message: `is not a setting here. ${suggestion ?? 'Remove it.'}` };
 }

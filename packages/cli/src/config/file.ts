@@ -12,6 +12,7 @@ const pathKeys: ReadonlySet<string> = new Set([
   'data',
   'workflows',
   'secrets',
+  'resources',
   'kafkaSasl.tokenFile',
   ...['kafkaTls', 'redisTls'].flatMap((tls) => [`${tls}.ca`, `${tls}.cert`, `${tls}.key`]),
 ]);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ClusterOptions } from '#cluster';
+import type { Role } from '#server';
 import { duration, positiveDuration, size, timezone, whole } from './quantities.ts';
 
 /** How a flag or a variable spells a value. A `list` is repeated or has commas, and `data` is JSON or YAML. */
@@ -20,6 +21,7 @@ function setting<Model extends z.ZodType>(
 }
 
 const text = z.string().min(1, 'must not be empty');
+const webUrl = z.url({ protocol: /^https?$/, error: 'must be an http:// or https:// URL' });
 const yesOrNo = z.boolean('must be true or false');
 
 /** A list, or one text with commas. */
@@ -65,6 +67,7 @@ const levels = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 const reading = {
   profile: setting(z.enum(['spec', 'sonataflow']), 'text', 'profile', 'how 0.x is read: spec or sonataflow'),
   secrets: setting(text, 'text', 'path', 'a file or folder of secrets'),
+  resources: setting(text, 'text', 'dir', "a SonataFlow project's folder of application.properties and classpath:"),
   rewrite: setting(pairs('FROM=TO'), 'list', 'from=to', 'send calls for one URL prefix to another; repeatable'),
   allowHosts: setting(listOf(text), 'list', 'host,...', 'the only hosts that workflows may reach (any)'),
   allowLinkLocal: setting(yesOrNo, 'switch', '', 'let workflows reach link-local addresses'),
@@ -83,7 +86,19 @@ const engine = {
   logLevel: setting(z.enum(levels), 'text', 'level', 'debug, info, warn, error or silent'),
 };
 
-const tokens = z.array(z.strictObject({ user: text, token: text }), 'must be a list of {user, token}');
+const roles = z.array(z.enum(['read', 'deploy', 'operate', 'send', 'work'] satisfies Role[]));
+const token = z.strictObject({ user: text, token: text, groups: z.array(text).optional(), roles: roles.optional() });
+const tokens = z.array(token, 'must be a list of {user, token, groups, roles}');
+
+const oidc = {
+  issuer: setting(webUrl, 'text', 'url', 'accept JWTs from this issuer'),
+  audience: setting(text, 'text', 'name', 'what their aud claim must hold'),
+  jwksUrl: setting(webUrl, 'text', 'url', "the issuer's keys (by discovery)"),
+  userClaim: setting(text, 'text', 'claim', 'the claim that names the user (sub)'),
+  groupsClaim: setting(text, 'text', 'claim', 'the claim that lists their groups (groups)'),
+  rolesClaim: setting(text, 'text', 'claim', 'the claim that lists their roles (roles)'),
+  roles: setting(z.record(z.string(), roles), 'data', 'data', 'the roles that each value of that claim gives'),
+};
 
 const server = {
   workflows: setting(z.array(text), 'list', 'path', 'files and folders to deploy when no PATH is given'),
@@ -91,8 +106,9 @@ const server = {
   port: setting(whole(0, 65_535), 'data', 'port', 'the port to listen on; 0 picks a free one (8080)'),
   watch: setting(yesOrNo, 'switch', '', 'deploy definitions again when their files change'),
   sink: setting(text, 'text', 'url', 'where emitted events are posted (K_SINK)'),
-  tokens: setting(tokens, 'data', 'data', 'bearer tokens, as a list of {user, token}'),
-  allowAnonymous: setting(yesOrNo, 'switch', '', 'listen beyond loopback with no tokens'),
+  tokens: setting(tokens, 'data', 'data', 'bearer tokens, as a list of {user, token, groups, roles}'),
+  oidc: z.strictObject(oidc).optional(),
+  allowAnonymous: setting(yesOrNo, 'switch', '', 'listen beyond loopback with no authentication'),
   shutdownGrace: setting(duration, 'text', 'duration', 'how long calls may finish after SIGTERM (5s)'),
 };
 

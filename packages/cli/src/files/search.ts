@@ -1,8 +1,9 @@
-import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { DocumentError, decodeText, parseData } from '#dsl';
 import { isObject } from '#expressions';
 import { Failure } from '../failure.ts';
+import { mavenResourcesOf } from '../project/folder.ts';
 import { readBytes, unreadable } from './text.ts';
 
 export interface Candidate {
@@ -25,6 +26,7 @@ export function findCandidates(paths: readonly string[]): Candidate[] {
     if (!stats.isDirectory()) return [{ file: path, named, stamp: `${stats.ino} ${stats.size} ${stats.ctimeMs}` }];
     return readdirSync(path)
       .filter((name) => !name.startsWith('.') && name !== 'node_modules')
+      .filter((name) => name !== 'target' || !existsSync(join(path, 'pom.xml')))
       .sort()
       .map((name) => join(path, name))
       .flatMap((entry) => visit(entry, statSync(entry, { throwIfNoEntry: false }), false));
@@ -42,16 +44,24 @@ export function findCandidates(paths: readonly string[]): Candidate[] {
 const markers = ['document', 'do', 'states'];
 const markerKey = new RegExp(String.raw`(?:^|[{,]\s*)["']?(?:${markers.join('|')})["']?\s*:`, 'm');
 
-/** False only for what is plainly something else. A broken file with a definition's keys counts, and is reported. */
+const descriptionKey = /(?:^|[{,]\s*)["']?(?:openapi|swagger|asyncapi)["']?\s*:\s*["']?\d/m;
+
+/**
+ * False only for what is plainly something else. A broken file with a definition's keys counts, and is reported. Among
+ * a SonataFlow project's resources, a 0.x definition is one that is named `*.sw.*`.
+ */
 export function isDefinition({ file, named }: Candidate): boolean {
-  if (named) return true;
+  if (named || /\.sw\.[^.]+$/i.test(basename(file))) return true;
+  const inProject = mavenResourcesOf(file) !== undefined;
   const bytes = readBytes(file);
   try {
     const value = parseData(decodeText(bytes));
-    return isObject(value) && markers.some((key) => Object.hasOwn(value, key));
+    const has = (key: string): boolean => isObject(value) && Object.hasOwn(value, key);
+    return inProject ? has('document') && has('do') : markers.some(has);
   } catch (error) {
     if (!(error instanceof DocumentError)) throw error;
-    return markerKey.test(bytes.toString('latin1').replaceAll('\0', ''));
+    const text = bytes.toString('latin1').replaceAll('\0', '');
+    return (inProject ? /^\s*"?dsl"?\s*:/m : markerKey).test(text) && !descriptionKey.test(text);
   }
 }
 

@@ -5,13 +5,14 @@ import { type InstanceView, instanceStatuses } from '#kernel';
 import { type Engine, type Logger, messageOf, Refusal, silentLogger } from '#runtime';
 import type { Server } from '#server';
 import { whole } from '../config/quantities.ts';
+import { accessOf } from '../config/sections.ts';
 import { completeEvent } from '../event.ts';
 import { loaderOf } from '../outside.ts';
 import { activeTrace } from '../tracing/active.ts';
 import { wireEngine } from '../wiring.ts';
 import { namespaceOf, parseWorkflowName } from '../wording.ts';
 import type { Millrace, MillraceOptions, StartOptions } from './api.ts';
-import { checkOptions, libraryModel } from './options.ts';
+import { accessModel, checkOptions, libraryModel } from './options.ts';
 import { copyIn, copyOut, sourceOf } from './values.ts';
 
 const text = z.string().optional();
@@ -72,7 +73,7 @@ export async function createMillrace(options: MillraceOptions = {}): Promise<Mil
 
     async listen({ host = '127.0.0.1', port = 8080, ...access } = {}): Promise<string> {
       const { createServer } = await import('#server');
-      const server = await createServer(engine(), { ...access, logger });
+      const server = await createServer(engine(), { ...accessOf(checkOptions(accessModel, access)), logger });
       const url = await server.listen(host, port);
       servers.push(server);
       if (!closed) return url;

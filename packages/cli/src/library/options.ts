@@ -10,9 +10,12 @@ export const libraryModel = settingsModel.omit({
   host: true,
   port: true,
   tokens: true,
+  oidc: true,
   allowAnonymous: true,
   logLevel: true,
 });
+
+export const accessModel = settingsModel.pick({ tokens: true, oidc: true, allowAnonymous: true });
 
 export const readingModel = z.strictObject(groups.reading);
 

@@ -1,5 +1,6 @@
 import { formatDiagnostic } from '#dsl';
 import { type Engine, type Logger, messageOf, pause, Refusal } from '#runtime';
+import { shadowingOf } from '#server';
 import type { Config } from '../config/model.ts';
 import { Failure } from '../failure.ts';
 import { type Definition, loadDefinitions } from '../files/definitions.ts';
@@ -20,7 +21,8 @@ export async function deployAll(
       if (!(error instanceof Refusal && error.reason === 'conflict')) throw error;
       throw new Failure('invalid', `${file}: ${error.message}, or serve with --watch to replace it`);
     });
-    for (const warning of warnings) logger.warn({ file }, formatDiagnostic(warning));
+    for (const warning of [...warnings, ...shadowingOf(workflow, file)])
+      logger.warn({ file }, formatDiagnostic(warning));
     logger.info({ file }, `${workflowName(workflow)} ${created ? 'is deployed' : 'was deployed already'}`);
   }
 }

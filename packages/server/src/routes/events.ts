@@ -34,7 +34,7 @@ export const eventRoutes: readonly Route[] = [
     params: none,
     query: z.strictObject({ type: text.optional().describe('Only events whose type begins with this') }),
     answers: { 200: 'Server-sent events, each a CloudEvent in JSON' },
-    handle: async ({ query }, services) => ({
+    handle: async ({ query, caller }, services) => ({
       status: 200,
       headers: {
         'content-type': 'text/event-stream',
@@ -42,7 +42,7 @@ export const eventRoutes: readonly Route[] = [
         'x-accel-buffering': 'no',
         connection: 'close',
       },
-      body: await openEventStream(services, query.type ?? ''),
+      body: await openEventStream(services, query.type ?? '', caller.expiresAt),
     }),
   }),
 ];

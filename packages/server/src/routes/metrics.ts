@@ -5,7 +5,7 @@ export const metricsRoute: Route = route({
   method: 'GET',
   path: '/metrics',
   summary: "Read this process's metrics",
-  access: 'open',
+  access: 'read',
   params: none,
   query: none,
   answers: { 200: "The metrics, in Prometheus's text format" },

@@ -2,8 +2,11 @@ import type { Route } from '../route.ts';
 import { controlRoutes } from './control.ts';
 import { eventRoutes } from './events.ts';
 import { instanceRoutes } from './instances.ts';
+import { managementRoutes } from './management.ts';
+import { meRoute } from './me.ts';
 import { metricsRoute } from './metrics.ts';
 import { probeRoutes } from './probes.ts';
+import { sonataflowRoutes } from './sonataflow.ts';
 import { workflowRoutes } from './workflows.ts';
 
 export const routes: readonly Route[] = [
@@ -13,4 +16,7 @@ export const routes: readonly Route[] = [
   ...eventRoutes,
   ...probeRoutes,
   metricsRoute,
+  meRoute,
+  ...managementRoutes,
+  ...sonataflowRoutes,
 ];

@@ -4,6 +4,7 @@ import { mediaTypeOf, Refusal } from '#runtime';
 import { dataOf, textOf } from '../body.ts';
 import { check, none, text } from '../parameters.ts';
 import { type Request, type Route, route } from '../route.ts';
+import { shadowingOf } from '../sonataflow/ids.ts';
 
 export const workflowParams = z.object({ namespace: text, name: text });
 
@@ -39,7 +40,10 @@ export const workflowRoutes: readonly Route[] = [
         throw new Refusal('invalid', 'The body is empty. Send a definition in YAML or JSON');
       const source = { ...sourceOf(request, engine.settings.limits), ...request.query };
       const { workflow, created, warnings } = await engine.deploy(source);
-      return { status: created ? 201 : 200, body: { ...workflow, warnings } };
+      return {
+        status: created ? 201 : 200,
+        body: { ...workflow, warnings: [...warnings, ...shadowingOf(workflow, source.file)] },
+      };
     },
   }),
 
