@@ -74,7 +74,7 @@ describe('run', () => {
     ['run a.yaml --secrets nowhere', 'The secrets cannot be read: there is nothing at nowhere'],
     ['run a.yaml --profile other', '--profile must be one of spec, sonataflow'],
     ['run a.yaml --skip-tim', 'Did you mean --skip-time?'],
-    ['graph a.yaml', "does not support the command 'graph' yet"],
+    ['graph a.yaml --format png', 'mermaid, svg, json'],
   ])('refuses `%s` with exit 2', async (words, message) => {
     const { code, stderr } = await project({ 'a.yaml': greet }).cli(words);
     expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
