@@ -136,6 +136,24 @@ describeShared('a migrated definition does what its original does', () => {
     ]);
   });
 
+  it('starting its results afresh when a handler runs a loop again', async () => {
+    const source = spec(`
+      states:
+        - name: each
+          type: foreach
+          mode: sequential
+          inputCollection: .numbers
+          outputCollection: .answers
+          actions: [{functionRef: {refName: a, arguments: {n: '\${ .item }'}}}]
+          onErrors: [{errorRef: '*', transition: each}]
+          end: true`);
+    const [seen] = await expectSame([source], {
+      script: starting({ numbers: [1, 2] }),
+      answers: { a: { each: [1, reply(500), 3, 4] } },
+    });
+    expect(outputs(seen)).toEqual([{ numbers: [1, 2], answers: [3, 4] }]);
+  });
+
   it("sharing SonataFlow's state data among iterations, and its arguments among the parts of a request", async () => {
     const source = sonata(`
       functions:

@@ -65,6 +65,15 @@ describeShared('migrating the public definitions', () => {
     expect(readFileSync(new URL('../../docs/migration.md', import.meta.url), 'utf8')).toContain(`${clean} of ${total}`);
   });
 
+  it('leaves the official 1.0 examples as they are', async () => {
+    const folder = sharedPath('conformance/dsl-1.0/examples');
+    const texts = readdirSync(folder)
+      .filter((file) => file.endsWith('.yaml'))
+      .map((file) => readFileSync(`${folder}/${file}`, 'utf8'));
+    expect(texts).toHaveLength(66);
+    for (const text of texts) expect((await migrate({ text })).text).toBe(text);
+  });
+
   const files = readdirSync(sonataPath(), { recursive: true }).filter((file) => /\.sw\.\w+$/.test(file));
   it.each(files.sort())('gives for %s what the official schema and Millrace accept', async (file) => {
     const { text, findings } = await migrate(sonata(file), { load: sonataLoader(file) });

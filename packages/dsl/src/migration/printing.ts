@@ -45,7 +45,7 @@ export function printWorkflow(workflow: JsonObject, context: Context): string {
 }
 
 /** Each comment of a YAML text, with the offset of the last token before it on its line, or else of the next one. */
-function commentsOf(text: string): { comment: string; offset: number }[] {
+export function commentsOf(text: string): { comment: string; offset: number }[] {
   const comments: { comment: string; offset: number }[] = [];
   let offset = 0;
   let previous = '';

@@ -3,6 +3,7 @@ import type { Report } from '../document/report.ts';
 import { asWritten, listTree, mappingTree, rewrite, type Tree } from '../document/tree.ts';
 import { upgradeSpellings } from '../v1/older-spellings.ts';
 import { semanticVersion } from './naming.ts';
+import { commentsOf } from './printing.ts';
 import { currentVersion } from './settings.ts';
 
 /** Brings a 1.0 definition to the current spellings. What does not change keeps its comments, quotes and order. */
@@ -25,7 +26,11 @@ export function respell(original: Tree, report: Report): string {
   document.contents = new Rebuilder(document).nodeFor(tree);
   const indent = /^( +)[^\s#-]/m.exec(text)?.[1]?.length ?? 2;
   const indentSeq = !/^( *)[^\s#-].*:\n\1- /m.test(text);
-  return document.toString({ lineWidth: 0, indent, indentSeq, flowCollectionPadding: /: [[{] /.test(text) });
+  const result = document.toString({ lineWidth: 0, indent, indentSeq, flowCollectionPadding: /: [[{] /.test(text) });
+  // A comment on a field that is gone, such as `execute`, goes to the end.
+  const kept = new Set(commentsOf(result).map(({ comment }) => comment.trim()));
+  const homeless = commentsOf(text).filter(({ comment }) => !kept.has(comment.trim()));
+  return result + homeless.map(({ comment }) => `#${comment}\n`).join('');
 }
 
 /** Moves a `foreach` from inside `listen` to beside it. */
@@ -49,6 +54,7 @@ class Rebuilder {
   readonly #document: Document;
   readonly #nodes = new Map<number, Node[]>();
   readonly #pairs = new Map<number, Pair>();
+  readonly #reused = new Set<Node>();
   readonly #values = new Map<Node, string>();
 
   constructor(document: Document) {
@@ -57,6 +63,11 @@ class Rebuilder {
       Node: (key, node) => {
         const [start = -1] = node.range ?? [];
         if (key !== 'key') this.#nodes.set(start, [...(this.#nodes.get(start) ?? []), node]);
+        // A comment above a mapping's first field follows that field, wherever it moves.
+        const first = isMap(node) && !node.flow && key === 'value' ? node.items[0]?.key : undefined;
+        if (isScalar(first) && node.commentBefore && !first.commentBefore) {
+          [first.commentBefore, node.commentBefore] = [node.commentBefore, undefined];
+        }
         this.#values.set(node, JSON.stringify(node.toJS(document)));
       },
       Pair: (_, pair) => {
@@ -70,14 +81,17 @@ class Rebuilder {
     const candidates = [...(isNode(written) ? [written] : []), ...(this.#nodes.get(tree.start) ?? [])];
     const wanted = JSON.stringify(tree.value);
     const same = candidates.find((node) => this.#values.get(node) === wanted);
-    if (same) return same;
+    if (same) {
+      this.#reused.add(same);
+      return same;
+    }
     const node = tree.fields
       ? this.#mapping(tree.fields)
       : tree.items
         ? this.#list(tree.items)
         : this.#document.createNode(tree.value);
     // The node that this one replaces gives up its comments, so that they appear once.
-    const old = candidates.find((one) => (isScalar(node) ? isScalar(one) : !isScalar(one)));
+    const old = candidates.find((one) => !this.#reused.has(one) && isScalar(one) === isScalar(node));
     if (old) {
       const { comment, commentBefore, spaceBefore, anchor } = old;
       Object.assign(

@@ -57,10 +57,9 @@ function schemaAt(place: Place, context: Context): Json | undefined {
     return context.findings.note(place, 'This schema never fails an instance, so it is left out');
   }
   const format = isObject(content) && content.$schema ? undefined : 'json:7';
-  return given({
-    format,
-    ...(schema.text === undefined ? { document: content } : { resource: { endpoint: documentUri(schema.text) } }),
-  });
+  const source: JsonObject =
+    schema.text === undefined ? { document: content } : { resource: { endpoint: documentUri(schema.text) } };
+  return { ...given({ format }), ...source };
 }
 
 export function inputOf(context: Context): JsonObject {

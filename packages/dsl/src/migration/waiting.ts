@@ -23,8 +23,9 @@ export function eventsOf(groups: readonly Group[]): Place[] {
 }
 
 export function strategyOf(filters: Json[], all: boolean): JsonObject {
-  const [one, another] = filters;
-  return one && !another ? { one } : { [all ? 'all' : 'any']: filters };
+  const distinct = all ? filters : [...new Map(filters.map((filter) => [JSON.stringify(filter), filter])).values()];
+  const [one, another] = distinct;
+  return one && !another ? { one } : { [all ? 'all' : 'any']: distinct };
 }
 
 /** jq that takes from an envelope what expressions see of the event. */

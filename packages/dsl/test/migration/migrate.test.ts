@@ -203,6 +203,14 @@ do:
     expect(compile({ text: current }).diagnostics).toEqual([]);
   });
 
+  it('keeps a comment whose field has moved', async () => {
+    const race = '  race:\n    execute:\n      # Both at once.\n      concurrently:\n        one: { set: { a: 1 } }\n';
+    const { text } = await migrate({ text: older + race });
+    expect(text).toBe(
+      `${current}  - race:\n      # Both at once.\n      fork:\n        branches:\n          - one: { set: { a: 1 } }\n`,
+    );
+  });
+
   it('is left as it is once it is current', async () => {
     const text = current.replace('call: http', 'call:    http');
     expect((await migrate({ text })).text).toBe(text);

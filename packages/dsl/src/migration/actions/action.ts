@@ -99,7 +99,8 @@ export function actionStep(action: Place, context: Context, collecting?: Collect
   const heading = {
     name,
     when: action.at('condition').ifPresent((place) => conditionAt(place, context)),
-    metadata: isObject(metadata) ? metadata : undefined,
+    // The task may come to bear the name of its state or its branch.
+    metadata: given({ action: action.at('name').text, id: action.at('id').text, ...(isObject(metadata) && metadata) }),
   };
   return sequence(heading, [...sleep('before'), ...work, ...sleep('after')]);
 }

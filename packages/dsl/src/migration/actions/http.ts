@@ -9,6 +9,7 @@ import { templateAt } from '../expressions/template.ts';
 import { given } from '../step.ts';
 import { authenticationsOf } from './authentication.ts';
 import { type Callee, type FunctionKind, passing } from './callee.ts';
+import { timeoutOf } from './operation.ts';
 
 interface Request {
   readonly method: string;
@@ -199,6 +200,8 @@ export const knative: FunctionKind = (callee, context) => {
         body,
       }
     : { method, uri, headers, query: { ...(isObject(body) && body), ...query } };
+  const task = httpTask(callee, request, context);
+  if (timeoutOf('actionExecTimeout', context, callee.action.at('timeout')) !== undefined) return { task };
   const milliseconds = Number(callee.declared.at('metadata', 'timeout').value) || 10_000;
-  return { task: { ...httpTask(callee, request, context), timeout: { after: { milliseconds } } } };
+  return { task: { ...task, timeout: { after: { milliseconds } } } };
 };

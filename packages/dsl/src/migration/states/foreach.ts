@@ -23,7 +23,10 @@ export const foreach: StateKind = (state, context) => {
     context.profile === 'spec'
       ? `${target} |= (arrays // []) + $context.results`
       : `if $context.results == [] then . else ${target} = $context.results end`;
-  return { steps: [{ ...loop, output, remembers: { results: '[]' } }] };
+  // A loop that a handled error cut short has left its results behind.
+  const mayBeCutShort = state.at('onErrors').exists || context.exits.length > 0;
+  const reset = mayBeCutShort ? [{ name: 'reset', value: '.', remembers: { results: '[]', result: 'null' } }] : [];
+  return { steps: [...reset, { ...loop, output, remembers: { results: '[]' } }] };
 };
 
 function iteration(state: Place, item: string, collects: boolean, context: Context): Step[] {

@@ -13,14 +13,7 @@ import { assumeSteadyTypes, sharedMerges } from '../merging.ts';
 import { given, type Step, sequence, taskList } from '../step.ts';
 import { type StateKind, switching } from './kind.ts';
 
-export const operation: StateKind = (state, context) => {
-  const steps = actionSteps(state, context);
-  const [only, another] = steps;
-  const name = state.at('actions').items()[0]?.at('name').text;
-  // The state's task will be its one action, whose name is kept beside it.
-  const isRenamed = only && !another && name === only.name && name !== state.at('name').text;
-  return { steps: isRenamed && !only.when ? [{ ...only, metadata: { ...only.metadata, action: name } }] : steps };
-};
+export const operation: StateKind = (state, context) => ({ steps: actionSteps(state, context) });
 
 export const sleep: StateKind = (state, context) => ({
   steps: [{ name: 'sleep', does: { wait: durationAt(readField(state, 'duration', 'timeDelay'), context) } }],
@@ -30,7 +23,7 @@ export const inject: StateKind = (state, context) => {
   const place = state.at('data');
   const data = whole(place, context);
   if (!isObject(data) || Object.keys(data).length === 0) return { steps: [] };
-  // jq's `*` differs from the specification's merge only for arrays, and from SonataFlow's for null and `{}`.
+  // jq's `*` differs from the specification's merge only for arrays, and from SonataFlow's only for null.
   const isPlain = (value: Json): boolean => {
     if (isObject(value)) return Object.values(value).every(isPlain);
     return context.profile === 'spec' ? !Array.isArray(value) : value !== null;
