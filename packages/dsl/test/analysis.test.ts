@@ -1,6 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { compile } from '#dsl';
+import { compile, pin } from '#dsl';
 import { describeShared, sharedPath } from '../../../test/support/shared.ts';
 import { compileYaml } from './definitions.ts';
 
@@ -92,23 +94,24 @@ it.each([
 );
 
 describeShared('the published definitions', () => {
-  it('are flagged only where they deserve it', () => {
-    const flagged = ['dsl-1.0/examples', 'dsl-0.x/examples-0.9', 'sonataflow'].flatMap((folder) =>
-      readdirSync(sharedPath('conformance', folder), { recursive: true })
-        .filter((file) => /\.(?:json|ya?ml)$/.test(file))
-        .sort()
-        .flatMap((file) => {
-          const { diagnostics } = compile({
-            text: readFileSync(sharedPath('conformance', folder, file), 'utf8'),
-            file,
-          });
-          return diagnostics
-            .filter(({ message }) =>
-              /never be reached|othing can end|no state consumes|since it is invalid|defined only if/.test(message),
-            )
-            .map(({ message }) => `${file}: ${message}`);
-        }),
-    );
+  /** A document that is not beside its definition is one that these checks do not look into. */
+  const loaderOf = (path) => (uri) =>
+    readFile(join(dirname(path), uri.replace(/^\w+:\/*/, '')), 'utf8').catch(() => '{}');
+  const findings = /never be reached|othing can end|no state consumes|since it is invalid|defined only if/;
+
+  it('are flagged only where they deserve it', async () => {
+    const flagged = [];
+    let checked = 0;
+    for (const folder of ['dsl-1.0/examples', 'dsl-0.x/examples-0.9', 'sonataflow']) {
+      for (const file of readdirSync(sharedPath('conformance', folder), { recursive: true }).sort()) {
+        if (!/\.(?:json|ya?ml)$/.test(file)) continue;
+        const path = sharedPath('conformance', folder, file);
+        const { program, diagnostics } = await pin({ text: await readFile(path, 'utf8'), file }, loaderOf(path));
+        if (program) checked++;
+        for (const { message } of diagnostics) if (findings.test(message)) flagged.push(`${file}: ${message}`);
+      }
+    }
+    expect(checked).toBeGreaterThan(170);
     expect(flagged).toEqual([
       expect.stringMatching(/^integration.foreach_child.sw.json: \$number is defined only if a foreach/),
       expect.stringMatching(/^integration.keepActive.sw.json: With 'keepActive'/),
