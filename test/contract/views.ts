@@ -90,6 +90,34 @@ export function viewsContract(backend) {
       expect((await views.instance('m')).status).toBe('running');
     });
 
+    const entry = (id, ...shelves) => ({ id, shelves, suspended: false, kind: 'task', task: { id } });
+    const shelved = async (shelves, more) => {
+      const { items, next } = await backend().views.inbox({ shelves, limit: 100, ...more });
+      return [items.map(({ id }) => id), next];
+    };
+
+    it('list the inbox entries of several shelves once each, and page through them', async () => {
+      const inbox = [entry('i.1', 'ann', 'sales'), entry('i.2', 'sales'), entry('i.3', 'bob'), entry('i.4', 'ann')];
+      await project(shown(viewOf('i', 'inbox', 'waiting'), { inbox }));
+      expect(await shelved(['ann', 'sales'])).toEqual([['i.4', 'i.2', 'i.1'], null]);
+      expect(await shelved(['ann', 'sales'], { limit: 2 })).toEqual([['i.4', 'i.2'], 'i.2']);
+      expect(await shelved(['ann', 'sales'], { limit: 1, cursor: 'i.2' })).toEqual([['i.1'], null]);
+      expect(await shelved([])).toEqual([[], null]);
+      expect([await backend().views.entry('i.3'), await backend().views.entry('i.5')]).toEqual([inbox[2], undefined]);
+    });
+
+    it('keep an inbox entry on its latest shelves alone, for as long as its instance', async () => {
+      const { views } = backend();
+      await project(shown(viewOf('j', 'inbox', 'waiting'), { inbox: [entry('j.1', 'pool')] }));
+      await project(shown(viewOf('j', 'inbox', 'completed'), { expires: 50, inbox: [entry('j.1', 'user:"😀"')] }));
+      expect([await shelved(['pool']), await shelved(['user:"😀"'])]).toEqual([
+        [[], null],
+        [['j.1'], null],
+      ]);
+      await views.sweep(50);
+      expect([await shelved(['user:"😀"']), await views.entry('j.1')]).toEqual([[[], null], undefined]);
+    });
+
     it('sweep away what has expired, but not what came back to life', async () => {
       const { views } = backend();
       await project(

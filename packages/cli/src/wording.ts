@@ -39,6 +39,12 @@ export function describeWait(wait: Wait): string {
       return `a timer (${wait.timer}) due at ${wait.due}, at ${wait.task}`;
     case 'call':
       return `the answer to a call, at ${wait.task}`;
+    case 'user-task': {
+      const candidates = [...wait.candidateUsers, ...wait.candidateGroups.map((group) => `the group ${group}`)];
+      return `${wait.assignee ?? (candidates.join(' or ') || 'somebody')} to complete the user task ${wait.id}, at ${wait.task}`;
+    }
+    case 'conversation':
+      return `${wait.user ?? 'the user'} to reply in the conversation ${wait.id}, at ${wait.task}`;
     case 'subflow':
       return `the subflow ${wait.instance}, at ${wait.task}`;
   }

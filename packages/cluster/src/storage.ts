@@ -16,6 +16,8 @@ const noViews: Omit<Views, 'write' | 'sweep'> = {
   instance: async () => undefined,
   list: async () => ({ items: [], next: null }),
   marks: async () => [],
+  entry: async () => undefined,
+  inbox: async () => ({ items: [], next: null }),
 };
 
 export function kafkaOf({ brokers, tls, sasl }: Pick<ClusterConfig, 'brokers' | 'tls' | 'sasl'>): KafkaClient {

@@ -19,6 +19,16 @@ export interface FunctionContext {
 /** A `call` target supplied by the program that embeds the engine. A `ProblemError` that it throws is raised as it is. */
 export type HostFunction = (input: Json, context: FunctionContext) => Json | undefined | Promise<Json | undefined>;
 
+/** A language model behind the OpenAI chat completions API. */
+export interface ModelEndpoint {
+  /** The API's base, such as `http://localhost:11434/v1`. */
+  readonly url: string;
+  readonly name: string;
+  readonly apiKey?: string;
+  /** In milliseconds. By default that of other calls. */
+  readonly timeout?: number;
+}
+
 export interface ConnectorOptions extends OutboundPolicy {
   readonly limits: DocumentLimits;
   readonly rewrites?: readonly Rewrite[];
@@ -34,9 +44,11 @@ export interface ConnectorOptions extends OutboundPolicy {
   readonly logger?: Logger;
   /** Loads the client for AsyncAPI calls over Kafka, which another package holds. */
   readonly kafka?: () => Promise<OpenBroker>;
+  /** Without one, agents ask field by field. */
+  readonly model?: ModelEndpoint;
 }
 
-type WithoutDefault = 'kafka' | keyof OutboundPolicy;
+type WithoutDefault = 'kafka' | 'model' | keyof OutboundPolicy;
 
 /** What a protocol is opened with. */
 export type ProtocolOptions = Required<Omit<ConnectorOptions, 'mocks' | WithoutDefault>> &
@@ -56,6 +68,7 @@ export function withDefaults(options: ConnectorOptions): ProtocolOptions {
     allowHosts: options.allowHosts,
     allowLinkLocal: options.allowLinkLocal,
     kafka: options.kafka,
+    model: options.model,
     logger: options.logger ?? silentLogger,
   };
 }

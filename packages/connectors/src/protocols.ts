@@ -16,6 +16,7 @@ export const protocols = new Map<string, () => Promise<Protocol>>([
   ['http', () => import('./http/connector.ts')],
   ['log', () => import('./log/connector.ts')],
   ['mcp', () => import('./mcp/connector.ts')],
+  ['model', () => import('./model/connector.ts')],
   ['odata', () => import('./odata/connector.ts')],
   ['openapi', () => import('./openapi/connector.ts')],
   ['script', () => import('./script/connector.ts')],

@@ -12,6 +12,7 @@ export { childrenOf } from './program/children.ts';
 export type * from './program/events.ts';
 export type * from './program/formula.ts';
 export * from './program/instance.ts';
+export * from './program/people.ts';
 export * from './program/problem.ts';
 export type * from './program/program.ts';
 export * from './program/secrets.ts';

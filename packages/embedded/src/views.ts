@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { InstanceView } from '#kernel';
 import type { HistoryMark, InstanceQuery, ProjectedInstance, Views } from '#runtime';
 import type { Query, Sqlite, Value } from './database.ts';
+import { inboxTables } from './inbox.ts';
 
 const tables = `
   CREATE TABLE IF NOT EXISTS projections (partition INTEGER PRIMARY KEY, position INTEGER NOT NULL);
@@ -49,6 +50,7 @@ function indexFor({ workflow, status, businessKey }: InstanceQuery): string {
 
 export function sqliteViews(sqlite: Sqlite): Views {
   sqlite.exec(tables);
+  const inbox = inboxTables(sqlite);
   const readOffset = sqlite.prepare<[number]>('SELECT position FROM projections WHERE partition = ?');
   const writeOffset = sqlite.prepare('INSERT OR REPLACE INTO projections VALUES (?, ?)');
   const upsertInstances = sqlite.inserter('INSERT OR REPLACE INTO instances', 7);
@@ -73,6 +75,7 @@ export function sqliteViews(sqlite: Sqlite): Views {
       sqlite.transaction(() => {
         upsertInstances(instances.flatMap(instanceRow));
         insertMarks(instances.flatMap(marksRow));
+        inbox.write(instances);
         writeOffset.run(partition, to);
       });
       return true;
@@ -94,6 +97,9 @@ export function sqliteViews(sqlite: Sqlite): Views {
       return { items, next: rows.length > query.limit ? (items.at(-1)?.id ?? null) : null };
     },
 
+    entry: async (id) => inbox.entry(id),
+    inbox: async (query) => inbox.list(query),
+
     async marks(id, seq, limit) {
       const stored = selectMarks.all(id, seq, limit).flatMap(([marks]): HistoryMark[] => JSON.parse(marks));
       const marks = [...new Map(stored)].sort(([a], [b]) => a - b);
@@ -108,7 +114,10 @@ export function sqliteViews(sqlite: Sqlite): Views {
       const until = performance.now() + 1000;
       for (let expired = selectExpired.all(now); expired.length > 0; expired = selectExpired.all(now)) {
         const ids = JSON.stringify(expired.flat());
-        sqlite.transaction(() => removals.map((removal) => removal.run(ids)));
+        sqlite.transaction(() => {
+          for (const removal of removals) removal.run(ids);
+          inbox.remove(ids);
+        });
         if (expired.length < sweptAtOnce || performance.now() > until) return;
         await nextTurn();
       }

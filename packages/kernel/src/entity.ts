@@ -31,7 +31,8 @@ export interface World {
 export type Verdict =
   | { type: 'accepted' }
   | { type: 'unknown' }
-  | { type: 'refused'; reason: string }
+  /** With no `ground`, the entity is in the wrong state for it. */
+  | { type: 'refused'; reason: string; ground?: 'conflict' | 'forbidden' | 'invalid' | 'not-found' | 'too-large' }
   | { type: 'repeated'; first: EntityKey[] };
 
 export interface Decision<State, Record = JournalRecord> {

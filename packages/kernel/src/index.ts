@@ -6,6 +6,32 @@ export { extractKey, filtersOf } from './events/matching.ts';
 export { type CallRequest, type PreparedCall, prepareCall, unansweredCalls } from './instance/calls.ts';
 export type { Outcome } from './instance/commands.ts';
 export { currentData } from './instance/data.ts';
+export {
+  type InboxStatus,
+  inboxStatuses,
+  mediaModel,
+  type Person,
+  type Saying,
+  type TaskRequest,
+} from './instance/people/formats.ts';
+export * from './instance/people/inbox.ts';
+export {
+  type Act,
+  allowedActs,
+  type Objection,
+  objectionTo,
+  objectionToSaying,
+  seesConversation,
+  seesTask,
+  unseen,
+} from './instance/people/rights.ts';
+export {
+  type ConversationMessage,
+  type ConversationState,
+  inboxId,
+  parseInboxId,
+  type UserTaskState,
+} from './instance/people/state.ts';
 export type { InstanceRecord } from './instance/records.ts';
 export type { Frame, InstanceState } from './instance/state.ts';
 export { type EndedSpan, type TraceContext, traceContextOf } from './instance/trace.ts';

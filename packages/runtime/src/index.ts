@@ -1,6 +1,9 @@
 export * from './clock.ts';
 export type * from './engine/api.ts';
+export type { ConversationView } from './engine/conversations.ts';
 export { openEngine } from './engine/engine.ts';
+export type { InboxQuery } from './engine/inbox.ts';
+export type { UserTaskView } from './engine/user-tasks.ts';
 export * from './events/index.ts';
 export { commitModel } from './journal/commit.ts';
 export { backoffMs, coalesced, pause, within } from './patience.ts';

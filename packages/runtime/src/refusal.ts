@@ -1,6 +1,7 @@
 import type { Diagnostic } from '#dsl';
 
-export type RefusalReason = 'invalid' | 'not-found' | 'conflict' | 'too-large' | 'overloaded' | 'unavailable';
+export type RefusalReason =
+  'invalid' | 'forbidden' | 'not-found' | 'conflict' | 'too-large' | 'overloaded' | 'unavailable';
 
 /** The engine did not do what it was asked. Only `overloaded` and `unavailable` are worth asking again for. */
 export class Refusal extends Error {

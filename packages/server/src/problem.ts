@@ -25,6 +25,7 @@ export interface HttpProblem {
 
 const statuses: Readonly<Record<RefusalReason, number>> = {
   invalid: 400,
+  forbidden: 403,
   'not-found': 404,
   conflict: 409,
   'too-large': 413,

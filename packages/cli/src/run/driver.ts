@@ -116,11 +116,14 @@ export class Driver {
 
   private async advance(waits: readonly Wait[], due: number | undefined): Promise<void> {
     const { skipTime } = this.plan;
-    const listening = waits.some(({ kind }) => kind === 'event');
+    const listening = waits.some(({ kind }) => kind === 'event' || kind === 'conversation' || kind === 'user-task');
     const soon = due !== undefined && due - this.clock.now() <= soonMs;
     const goesOnByItself = soon && !listening && !skipTime;
     if (!goesOnByItself && (await this.sendNext())) return;
 
+    const needsPerson = waits.some(({ kind }) => kind === 'user-task') && (due === undefined || !(soon || skipTime));
+    if (needsPerson)
+      throw this.leftWaiting(waits, "People work on tasks through 'millrace serve' and 'millrace tasks'.");
     if (due === undefined) throw this.leftWaiting(waits, 'Give it an event with --event.');
     if (skipTime) return this.skipTo(due, waits);
     if (listening && !soon)

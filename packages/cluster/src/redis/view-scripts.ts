@@ -3,22 +3,40 @@
 //   instances     hash: each instance's view, as JSON
 //   filings       hash: the indexes that each instance is in, one to a line
 //   index:NAME    sorted set of ids, all with the same score
+//   inbox         hash: each user task or conversation, as JSON. They too have filings, which are their shelves
+//   inbox:ID      set of the ids of an instance's entries in the inbox
 //   marks:ID      sorted set of "seq offset", by seq
 //   expiries      sorted set of ids, by when they may go
 
-/** KEYS[1] is the prefix. ARGV: partition, from, to, and for each instance: id, view, filing, expiry, marks. */
-export const project = `
+/** Both scripts begin with this. `file` moves an id to the indexes of a filing, and gives the filing that it had. */
+const prelude = `
 local prefix = KEYS[1]
+local function file(id, filing)
+  local before = redis.call('HGET', prefix .. 'filings', id)
+  if before == filing then return before end
+  for index in (before or ''):gmatch('[^\\n]+') do redis.call('ZREM', prefix .. 'index:' .. index, id) end
+  for index in filing:gmatch('[^\\n]+') do redis.call('ZADD', prefix .. 'index:' .. index, 0, id) end
+  if filing == '' then redis.call('HDEL', prefix .. 'filings', id) else redis.call('HSET', prefix .. 'filings', id, filing) end
+  return before
+end`;
+
+/**
+ * KEYS[1] is the prefix. ARGV: partition, from, to, the number of entries of the inbox; for each of those: id,
+ * instance, entry, filing; and for each instance: id, view, filing, expiry, marks.
+ */
+export const project = `${prelude}
 if (redis.call('HGET', prefix .. 'offsets', ARGV[1]) or '0') ~= ARGV[2] then return 0 end
-for at = 4, #ARGV, 5 do
+local firstInstance = 5 + 4 * tonumber(ARGV[4])
+for at = 5, firstInstance - 1, 4 do
+  local id, instance, entry, filing = unpack(ARGV, at, at + 3)
+  file(id, filing)
+  redis.call('HSET', prefix .. 'inbox', id, entry)
+  redis.call('SADD', prefix .. 'inbox:' .. instance, id)
+end
+for at = firstInstance, #ARGV, 5 do
   local id, view, filing, expiry, marks = unpack(ARGV, at, at + 4)
   if view ~= '' then
-    local before = redis.call('HGET', prefix .. 'filings', id)
-    if before ~= filing then
-      for index in (before or ''):gmatch('[^\\n]+') do redis.call('ZREM', prefix .. 'index:' .. index, id) end
-      for index in filing:gmatch('[^\\n]+') do redis.call('ZADD', prefix .. 'index:' .. index, 0, id) end
-      redis.call('HSET', prefix .. 'filings', id, filing)
-    end
+    local before = file(id, filing)
     redis.call('HSET', prefix .. 'instances', id, view)
     if before and expiry == '' then redis.call('ZREM', prefix .. 'expiries', id) end
   end
@@ -29,15 +47,17 @@ redis.call('HSET', prefix .. 'offsets', ARGV[1], ARGV[3])
 return 1`;
 
 /** KEYS[1] is the prefix. ARGV: now, limit. Returns how many instances it removed. */
-export const sweep = `
-local prefix = KEYS[1]
+export const sweep = `${prelude}
+local hasInbox = redis.call('EXISTS', prefix .. 'inbox') == 1
 local ids = redis.call('ZRANGEBYSCORE', prefix .. 'expiries', '-inf', ARGV[1], 'LIMIT', 0, ARGV[2])
 for _, id in ipairs(ids) do
-  local filing = redis.call('HGET', prefix .. 'filings', id) or ''
-  for index in filing:gmatch('[^\\n]+') do redis.call('ZREM', prefix .. 'index:' .. index, id) end
-  redis.call('HDEL', prefix .. 'filings', id)
+  file(id, '')
+  for _, entry in ipairs(hasInbox and redis.call('SMEMBERS', prefix .. 'inbox:' .. id) or {}) do
+    file(entry, '')
+    redis.call('HDEL', prefix .. 'inbox', entry)
+  end
   redis.call('HDEL', prefix .. 'instances', id)
-  redis.call('UNLINK', prefix .. 'marks:' .. id)
+  redis.call('UNLINK', prefix .. 'marks:' .. id, prefix .. 'inbox:' .. id)
   redis.call('ZREM', prefix .. 'expiries', id)
 end
 return #ids`;

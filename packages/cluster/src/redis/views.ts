@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import { type InstanceStatus, type InstanceView, instanceStatuses } from '#kernel';
+import { type InboxEntry, type InstanceStatus, type InstanceView, instanceStatuses } from '#kernel';
 import {
   type HistoryMark,
   type InstanceQuery,
@@ -7,6 +7,7 @@ import {
   type Page,
   type ProjectedInstance,
   Refusal,
+  type ShelfQuery,
   type Views,
 } from '#runtime';
 import { keyPrefix } from './connection.ts';
@@ -37,6 +38,10 @@ function argumentsOf({ id, view, expires, marks }: ProjectedInstance): string[] 
   return [id, view ? JSON.stringify(view) : '', view ? filingOf(view) : '', `${expires ?? ''}`, markText];
 }
 
+function entryArguments({ id: instance, inbox = [] }: ProjectedInstance): string[][] {
+  return inbox.map((entry) => [entry.id, instance, JSON.stringify(entry), entry.shelves.join('\n')]);
+}
+
 /** An index does not settle this: it knows one selector only, and the view may have changed since it was read. */
 function matches(view: InstanceView, { workflow, status }: InstanceQuery): boolean {
   return (workflow === undefined || workflowNames(view).includes(workflow)) && (status ?? view.status) === view.status;
@@ -57,24 +62,23 @@ export function redisViews(redis: Redis, cluster: string): Views {
     });
   }
 
-  /** The newest ids before the cursor, in the indexes that the query selects. */
-  async function candidates(query: InstanceQuery, cursor: string | undefined, count: number): Promise<string[]> {
+  /** The newest ids before the cursor, in any of these indexes. */
+  async function newest(indexes: readonly string[], cursor: string | undefined, count: number): Promise<string[]> {
     const before = cursor === undefined ? '+' : `(${cursor}`;
     const ranges = redis.multi();
-    for (const status of query.status ? [query.status] : instanceStatuses) {
-      ranges.zrevrangebylex(`${prefix}index:${indexOf(status, query)}`, before, '-', 'LIMIT', 0, count);
-    }
+    for (const index of indexes) ranges.zrevrangebylex(`${prefix}index:${index}`, before, '-', 'LIMIT', 0, count);
     const ids = ((await ranges.exec()) ?? []).flatMap(([error, range]) => {
       if (error) throw error;
       return Array.isArray(range) ? range.map(String) : [];
     });
-    return ids.sort().reverse().slice(0, count);
+    return [...new Set(ids)].sort().reverse().slice(0, count);
   }
 
   async function list(query: InstanceQuery): Promise<Page<InstanceView>> {
+    const indexes = (query.status ? [query.status] : instanceStatuses).map((status) => indexOf(status, query));
     const found: InstanceView[] = [];
     for (let { cursor } = query, count = query.limit + 1; found.length <= query.limit; count = Math.max(count, 100)) {
-      const ids = await candidates(query, cursor, count);
+      const ids = await newest(indexes, cursor, count);
       const texts = ids.length > 0 ? await redis.hmget(`${prefix}instances`, ...ids) : [];
       const views = texts.flatMap((text): InstanceView[] => (text === null ? [] : [JSON.parse(text)]));
       found.push(...views.filter((view) => matches(view, query)));
@@ -83,6 +87,15 @@ export function redisViews(redis: Redis, cluster: string): Views {
     }
     const items = found.slice(0, query.limit);
     return { items, next: found.length > query.limit ? (items.at(-1)?.id ?? null) : null };
+  }
+
+  async function inbox({ shelves, limit, cursor }: ShelfQuery): Promise<Page<InboxEntry>> {
+    const found = await newest(shelves, cursor, limit + 1);
+    const ids = found.slice(0, limit);
+    const texts = ids.length > 0 ? await redis.hmget(`${prefix}inbox`, ...ids) : [];
+    const entries = texts.flatMap((text): InboxEntry[] => (text === null ? [] : [JSON.parse(text)]));
+    const items = entries.filter((entry) => entry.shelves.some((shelf) => shelves.includes(shelf)));
+    return { items, next: found.length > limit ? (ids.at(-1) ?? null) : null };
   }
 
   async function marks(id: string, seq: number, limit: number): Promise<HistoryMark[]> {
@@ -102,7 +115,9 @@ export function redisViews(redis: Redis, cluster: string): Views {
   return {
     offset: async (partition) => Number(await orRefuse(redis.hget(`${prefix}offsets`, `${partition}`))),
     async write({ partition, from, to, instances }) {
-      const args = [scripts.project, 1, prefix, partition, from, to, ...instances.flatMap(argumentsOf)];
+      const entries = instances.flatMap(entryArguments);
+      const head = [scripts.project, 1, prefix, partition, from, to, entries.length];
+      const args = [...head, ...entries.flat(), ...instances.flatMap(argumentsOf)];
       return (await orRefuse(redis.call('EVAL', args))) === 1;
     },
     async instance(id) {
@@ -110,6 +125,11 @@ export function redisViews(redis: Redis, cluster: string): Views {
       return text === null ? undefined : JSON.parse(text);
     },
     list: (query) => orRefuse(list(query)),
+    async entry(id) {
+      const text = await orRefuse(redis.hget(`${prefix}inbox`, id));
+      return text === null ? undefined : JSON.parse(text);
+    },
+    inbox: (query) => orRefuse(inbox(query)),
     marks: (id, seq, limit) => orRefuse(marks(id, seq, limit)),
     sweep: (now) => orRefuse(sweep(now)),
   };

@@ -18,6 +18,10 @@ export function childrenOf(task: Task): readonly Task[] {
       return [task.receive, task.foreach.body];
     case 'spawn':
       return [task.call];
+    case 'user-task':
+      return [...task.listeners, ...task.actions, ...task.outcomes].flatMap(({ body }) => body ?? []);
+    case 'conversation':
+      return [task.hear, task.consult, ...task.outcomes.map(({ body }) => body)];
     default:
       return [];
   }

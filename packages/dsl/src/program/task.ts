@@ -1,6 +1,7 @@
 import type { Json, JsonObject, Scope } from '#expressions';
 import type { CloudEvent, EventStrategy } from './events.ts';
 import type { Check, Condition, Duration, Formula } from './formula.ts';
+import type { ConversationTask, UserTask } from './people.ts';
 import type { Problem } from './problem.ts';
 
 /**
@@ -250,4 +251,6 @@ export type Task =
   | SpawnTask
   | InvokeTask
   | SubflowTask
-  | ContinueTask;
+  | ContinueTask
+  | UserTask
+  | ConversationTask;

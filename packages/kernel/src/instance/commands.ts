@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { arrival, frameId, json, jsonObject, problem, time } from '../models.ts';
+import { peopleCommands } from './people/formats.ts';
 import { traceContext } from './trace.ts';
 
 /** The task that started a subflow. `depth` counts the subflow's ancestors. */
@@ -61,6 +62,7 @@ export const instanceCommands = [
   deliver,
   address,
   claim,
+  ...peopleCommands,
   z.object({ type: z.literal('wake'), due: time }),
   /** Replaces a live instance's data, or with `merge` patches it. */
   z.object({ type: z.literal('amend'), data: json, merge: z.boolean() }),

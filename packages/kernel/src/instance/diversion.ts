@@ -2,6 +2,7 @@ import { standardProblem, type TaskId } from '#dsl';
 import { difference } from '../values/difference.ts';
 import { currentData } from './data.ts';
 import { cancelWorkflow } from './ending.ts';
+import { awaitsDeletions, isCancelling } from './people/deletion.ts';
 import { register } from './registrations.ts';
 import { type Run, record } from './run.ts';
 import { type Frame, rootOf } from './state.ts';
@@ -14,6 +15,17 @@ function divert(run: Run, root: Frame, to: TaskId, cancelling?: true): void {
   cancelChildren(run, root);
   record(run, { type: 'workflow.diverted', frame: root.id, to, data, cancelling });
   run.agenda.push(root.id);
+}
+
+/** Cancels the instance, after the `deleted` listeners of its user tasks. Cancelling it again cuts those short. */
+export function cancelInstance(run: Run): void {
+  if (isCancelling(run.state)) requestCancellation(run);
+  else cancelAfterDeletions(run);
+}
+
+export function cancelAfterDeletions(run: Run): void {
+  const root = rootOf(run.state);
+  if (!root || !awaitsDeletions(run, root, 'cancel')) requestCancellation(run);
 }
 
 /** Cancels the instance, after the program's `onCancel`. Cancelling it again cuts that short. */
@@ -39,6 +51,7 @@ export function meetDeadline(run: Run): boolean {
   const { deadline } = program;
   const atWork = root.children.length > 0 && !Object.values(state.frames).some(({ listening }) => listening);
   if (deadline?.interrupt === false && atWork) return false;
+  if (awaitsDeletions(run, root, 'deadline')) return true;
 
   if (!deadline) fault(run, root, raisedBy(program.root, standardProblem('timeout', 'the workflow timed out')));
   else if (deadline.then === undefined) requestCancellation(run);

@@ -3,14 +3,16 @@ import type { Decision, Entity, Standing, World } from '../entity.ts';
 import { type EntityKey, instanceKey, nameOf } from '../keys.ts';
 import { programOf } from '../programs.ts';
 import { unansweredCalls } from './calls.ts';
+import { act } from './commands/act.ts';
 import { address, claim } from './commands/address.ts';
 import { amend } from './commands/amend.ts';
 import { retry } from './commands/retry.ts';
+import { say } from './commands/say.ts';
 import { settle } from './commands/settle.ts';
 import { create } from './commands/start.ts';
 import { resume, suspend, takeIn } from './commands/suspension.ts';
 import type { InstanceCommand } from './commands.ts';
-import { meetDeadline, requestCancellation } from './diversion.ts';
+import { cancelInstance, meetDeadline } from './diversion.ts';
 import { abortWorkflow } from './ending.ts';
 import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
@@ -56,7 +58,7 @@ function carryOut(run: Run, step: () => void): Outcome {
   return run;
 }
 
-/** Stale and repeated commands change nothing. Only an operator's command can be refused. */
+/** Stale and repeated commands change nothing. Only an operator's or a user's command can be refused. */
 function obey(run: Run, command: InstanceCommand): void {
   const { phase } = run.state;
   const refuse = (rule: string): void => {
@@ -85,6 +87,12 @@ function obey(run: Run, command: InstanceCommand): void {
     case 'claim':
       claim(run, command);
       return;
+    case 'act':
+      run.verdict = act(run, command);
+      return;
+    case 'say':
+      run.verdict = say(run, command);
+      return;
     case 'amend': {
       const obstacle = amend(run, command);
       if (obstacle !== undefined) refuse(obstacle);
@@ -92,7 +100,7 @@ function obey(run: Run, command: InstanceCommand): void {
     }
     case 'cancel':
       if (phase === 'completed') refuse('it is too late to cancel it');
-      else if (phase !== 'cancelled') requestCancellation(run);
+      else if (phase !== 'cancelled') cancelInstance(run);
       return;
     case 'suspend':
       if (phase === 'running') suspend(run);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { arrival, cloudEvent, frameId, json, jsonObject, problem, time, workflowReference } from '../models.ts';
 import { change } from '../values/change.ts';
 import { heldCommand, parentLink } from './commands.ts';
+import { peopleRecords } from './people/formats.ts';
 import { traceContext } from './trace.ts';
 
 const ofTask = { frame: frameId, task: z.string() };
@@ -10,9 +11,9 @@ const keys = z.record(z.string(), z.string().nullable());
 
 /**
  * `timeout` ends the task, `wait` completes it, `retry` begins the next try, and `attempt` ends the current one. The
- * root task alone has a `deadline`, the program's.
+ * root task alone has a `deadline`, the program's. A user task is overdue from its `due`.
  */
-const timerName = z.enum(['timeout', 'wait', 'retry', 'attempt', 'deadline']);
+const timerName = z.enum(['timeout', 'wait', 'retry', 'attempt', 'deadline', 'due']);
 
 export type TimerName = z.infer<typeof timerName>;
 
@@ -149,10 +150,11 @@ const stepRecords = [
   }),
   z.object({ type: z.literal('event.kept'), arrival, keepUntil: time, evicts: z.int().optional() }),
   z.object({ type: z.literal('event.claimed'), identity: z.string(), keepUntil: time }),
-  z.object({ type: z.literal('event.emitted'), frame: frameId, event: cloudEvent }),
+  /** The event becomes the frame's data. One that only tells of a change has no frame. */
+  z.object({ type: z.literal('event.emitted'), frame: frameId.optional(), event: cloudEvent }),
 ] as const;
 
-export const instanceRecords = [...workflowRecords, ...taskRecords, ...stepRecords] as const;
+export const instanceRecords = [...workflowRecords, ...taskRecords, ...stepRecords, ...peopleRecords] as const;
 
 export type InstanceRecord = z.infer<(typeof instanceRecords)[number]>;
 

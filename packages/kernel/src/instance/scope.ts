@@ -1,10 +1,10 @@
-import { instanceVariable, propertyPrefix, secretPrefix, type Task } from '#dsl';
+import { conversationVariable, instanceVariable, propertyPrefix, secretPrefix, type Task } from '#dsl';
 import { getField, type Json, type JsonObject, type Scope } from '#expressions';
 import { type Setting, taskOf } from './run.ts';
 import { type Frame, parentOf } from './state.ts';
 
 /** The part of a frame that formulas can see. A task that is about to start has this much already. */
-export type Place = Pick<Frame, 'parent' | 'raw' | 'input' | 'startedAt' | 'variables'> & { data?: Json };
+export type Place = Pick<Frame, 'parent' | 'raw' | 'input' | 'startedAt' | 'variables'> & { id?: number; data?: Json };
 
 export interface Extras {
   /** `$task.output`, and `$output` until there is a transformed one. */
@@ -78,10 +78,18 @@ function runtimeArgument(setting: Setting, place: Place, task: Task, name: strin
         parent: state.parent?.instance ?? null,
         baggage: state.baggage ?? null,
       };
+    case conversationVariable:
+      return conversationAround(setting, place);
     default:
       if (name.startsWith(propertyPrefix)) return (setting.property ?? world.secret)(name.slice(propertyPrefix.length));
       return name.startsWith(secretPrefix) ? world.secret(name.slice(secretPrefix.length)) : undefined;
   }
+}
+
+function conversationAround(setting: Setting, place: Place | undefined): Json | undefined {
+  if (!place) return undefined;
+  const own = place.id === undefined ? undefined : setting.state.conversations?.[place.id];
+  return own ?? conversationAround(setting, parentOf(setting.state, place));
 }
 
 function dateTime(milliseconds: number): JsonObject {

@@ -3,6 +3,8 @@ import type { Json, JsonObject } from '#expressions';
 import type { Progress } from '../events/matching.ts';
 import type { Arrival } from '../models.ts';
 import type { HeldCommand, ParentLink } from './commands.ts';
+import type { Interruption } from './people/formats.ts';
+import type { ConversationState, Reaction, UserTaskState } from './people/state.ts';
 import type { AwaitedEvent, TimerName } from './records.ts';
 import type { TraceContext } from './trace.ts';
 
@@ -40,6 +42,10 @@ export type Frame = {
   call?: { context: Json; at: number };
   subflow?: string;
   listening?: Listening;
+  /** A user task's listeners and actions that have yet to end. The first may be running. */
+  reactions?: Reaction[];
+  /** What has deleted a user task, and waits for its listeners. */
+  interruption?: Interruption;
   retries?: number;
   caught?: { catch: number; error: Problem };
   /** How often it has faulted and been brought back by a retry of the instance. */
@@ -100,6 +106,9 @@ export type InstanceState = {
   consumed?: Consumption[];
   /** Events addressed to the instance that no wait has taken yet. */
   kept?: (Arrival & { keepUntil: number })[];
+  /** By frame, finished ones included. */
+  userTasks?: Record<number, UserTaskState>;
+  conversations?: Record<number, ConversationState>;
 };
 
 export function frameOf(state: InstanceState, id: number): Frame {

@@ -1,5 +1,6 @@
 import { standardProblem } from '#dsl';
 import { meetDeadline } from './diversion.ts';
+import { awaitsDeletions } from './people/deletion.ts';
 import type { TimerName } from './records.ts';
 import { type Run, record, taskOf } from './run.ts';
 import { type Frame, type InstanceState, isOpen } from './state.ts';
@@ -14,7 +15,7 @@ export interface Timer {
 }
 
 /** Of timers that are due together, those that make progress come before those that give up. */
-const names: readonly TimerName[] = ['wait', 'retry', 'attempt', 'timeout', 'deadline'];
+const names: readonly TimerName[] = ['wait', 'retry', 'due', 'attempt', 'timeout', 'deadline'];
 
 /** The last moment that a date can name. */
 const endOfTime = 8.64e15;
@@ -36,6 +37,13 @@ export function timersOf(state: InstanceState): Timer[] {
   return timers;
 }
 
+export function timeOut(run: Run, frame: Frame, time: number): void {
+  if (awaitsDeletions(run, frame, frame.id)) return;
+  const task = taskOf(run, frame);
+  const what = frame.parent === undefined ? 'the workflow' : `the task '${task.name}'`;
+  fault(run, frame, raisedBy(task, standardProblem('timeout', `${what} timed out after ${time - frame.startedAt} ms`)));
+}
+
 /** Fires the timers in the order in which they fell due, so that a late alarm leads to what a punctual one would have. */
 export function fireTimers(run: Run, upTo: number): void {
   const due = timersOf(run.state).filter((timer) => timer.due <= upTo);
@@ -45,16 +53,8 @@ export function fireTimers(run: Run, upTo: number): void {
     const task = taskOf(run, frame);
     record(run, { type: 'timer.fired', frame: frame.id, name });
     if (name === 'deadline') meetDeadline(run);
-    else if (name === 'timeout') {
-      const what = frame.parent === undefined ? 'the workflow' : `the task '${task.name}'`;
-      fault(
-        run,
-        frame,
-        raisedBy(task, standardProblem('timeout', `${what} timed out after ${time - frame.startedAt} ms`)),
-      );
-    } else {
-      guarded(run, frame, task, () => behaviourOf(task).wake?.(run, frame, task, name));
-    }
+    else if (name === 'timeout') timeOut(run, frame, time);
+    else guarded(run, frame, task, () => behaviourOf(task).wake?.(run, frame, task, name));
     workThrough(run);
   }
 }

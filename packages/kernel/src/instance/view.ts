@@ -23,6 +23,8 @@ export type Wait = { task: string } & (
   | { kind: 'timer'; timer: TimerName; due: string }
   | { kind: 'call'; idempotencyKey: string }
   | { kind: 'subflow'; instance: string }
+  | { kind: 'user-task'; id: string; assignee: string | null; candidateUsers: string[]; candidateGroups: string[] }
+  | { kind: 'conversation'; id: string; user: string | null }
 );
 
 /** An instance as the API shows it. Times are ISO 8601. */
@@ -56,11 +58,26 @@ function pointerOf(frame: Frame): string {
   return frame.task.replace(/~[a-z][^/]*$/, '') || '/';
 }
 
+function waitsForPeople(state: InstanceState): Wait[] {
+  if (!state.userTasks && !state.conversations) return [];
+  return Object.values(state.frames).flatMap((frame): Wait[] => {
+    const task = pointerOf(frame);
+    const userTask = state.userTasks?.[frame.id];
+    if (userTask?.status === 'open') {
+      const { id, assignee, candidateUsers, candidateGroups } = userTask;
+      return [{ kind: 'user-task', task, id, assignee, candidateUsers, candidateGroups }];
+    }
+    const conversation = state.conversations?.[frame.id];
+    return conversation ? [{ kind: 'conversation', task, id: conversation.id, user: conversation.user }] : [];
+  });
+}
+
 function waitsOf(state: InstanceState): Wait[] {
-  const waits: Wait[] = [];
+  const waits = waitsForPeople(state);
   for (const frame of Object.values(state.frames)) {
     if (waits.length >= shownWaits) break;
     if (!frame.call && frame.subflow === undefined && !frame.listening) continue;
+    if (frame.listening && state.conversations?.[frame.parent ?? -1]) continue;
     const task = pointerOf(frame);
     if (frame.call) waits.push({ kind: 'call', task, idempotencyKey: callIdentity(state, frame) });
     if (frame.subflow !== undefined) waits.push({ kind: 'subflow', task, instance: frame.subflow });

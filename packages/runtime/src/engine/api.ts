@@ -1,6 +1,15 @@
 import type { CloudEvent, DefinitionSource, Diagnostic, ResourceLoader, WorkflowReference } from '#dsl';
 import type { Json, JsonObject } from '#expressions';
-import type { InstanceRecord, InstanceState, InstanceView, TraceContext } from '#kernel';
+import type {
+  ConversationMessage,
+  InstanceRecord,
+  InstanceState,
+  InstanceView,
+  Person,
+  Saying,
+  TaskRequest,
+  TraceContext,
+} from '#kernel';
 import type { Clock } from '../clock.ts';
 import type { Backend } from '../ports/backend.ts';
 import type { Outlet } from '../ports/bus.ts';
@@ -10,6 +19,9 @@ import type { Observer } from '../ports/observer.ts';
 import type { InstanceQuery, Page } from '../ports/views.ts';
 import type { Settings } from '../settings.ts';
 import type { Measurements } from '../telemetry/measurements.ts';
+import type { ConversationView } from './conversations.ts';
+import type { InboxQuery } from './inbox.ts';
+import type { UserTaskView } from './user-tasks.ts';
 
 export interface EngineOptions {
   /** The engine starts it, and closes it and the connector when it closes. */
@@ -97,6 +109,18 @@ export interface Engine {
   data(id: string): Promise<WithData>;
   /** Replaces the data of a live 0.x instance, or merges into it. */
   amend(id: string, data: Json, merge: boolean): Promise<WithData>;
+
+  /** A person's inbox. What they may not see is `not-found` to all these methods. */
+  userTasks(person: Person, query: InboxQuery): Promise<Page<UserTaskView>>;
+  userTask(person: Person, id: string): Promise<UserTaskView>;
+  /** Resolves once the change is durable. Its listeners may still be running. */
+  act(person: Person, id: string, request: TaskRequest): Promise<UserTaskView>;
+  conversations(person: Person, query: InboxQuery): Promise<Page<ConversationView>>;
+  /** Here and below, `id` may also be a `conversationId`. This gives the latest open conversation that has it. */
+  conversation(person: Person, id: string): Promise<ConversationView>;
+  messages(person: Person, id: string): Promise<ConversationMessage[]>;
+  /** Waits up to `waitMs` for the agent's answer, if that needs a call. */
+  say(person: Person, id: string, saying: Saying, options?: { waitMs?: number }): Promise<ConversationView>;
 
   /** Resolves once the events, which must be valid, are durable. */
   send(events: readonly CloudEvent[]): Promise<void>;

@@ -12,11 +12,14 @@ import { type Services, worldOf } from '../services.ts';
 import { defaultSettings } from '../settings.ts';
 import { Tally } from '../telemetry/tally.ts';
 import type { Engine, EngineOptions } from './api.ts';
+import { listConversations, readConversation, readMessages, say } from './conversations.ts';
 import { armSchedules, deploy, describeListing, findListing } from './deployments.ts';
+import { Inbox } from './inbox.ts';
 import { amend, control, follow, readData, readInstance } from './instances.ts';
 import { Partitions } from './partitions.ts';
 import { history, stateAt } from './past.ts';
 import { checkLimits, startInstance } from './starting.ts';
+import { actOnTask, listTasks, readTask } from './user-tasks.ts';
 
 const sweepEveryMs = 10_000;
 
@@ -25,6 +28,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
   const services = servicesOf(options);
   const { backend, catalog, clock, connector, settings } = services;
   const partitions = new Partitions(services);
+  const inbox = new Inbox(services, partitions);
   const host = hostOf(services, partitions);
   const arm: typeof armSchedules = options.schedules === false ? async () => undefined : armSchedules;
 
@@ -89,6 +93,20 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     async amend(id, data, merge) {
       checkLimits(services, 'the data', data);
       return amend(partitions, id, data, merge);
+    },
+
+    userTasks: (person, query) => listTasks(inbox, person, query),
+    userTask: (person, id) => readTask(inbox, person, id),
+    async act(person, id, request) {
+      checkLimits(services, 'the request', request);
+      return actOnTask(inbox, person, id, request);
+    },
+    conversations: (person, query) => listConversations(inbox, person, query),
+    conversation: (person, id) => readConversation(inbox, person, id),
+    messages: (person, id) => readMessages(inbox, person, id),
+    async say(person, id, saying, { waitMs = 0 } = {}) {
+      checkLimits(services, 'the message', saying);
+      return say(inbox, partitions, person, id, saying, waitMs);
     },
 
     async send(events) {

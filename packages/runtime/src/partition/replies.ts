@@ -1,5 +1,15 @@
 import type { Json } from '#expressions';
-import { currentData, type EntityKey, type InstanceView, isFinal, nameOf, type Verdict } from '#kernel';
+import {
+  currentData,
+  type EntityKey,
+  type InboxEntry,
+  type InstanceView,
+  inboxEntryOf,
+  inboxId,
+  isFinal,
+  nameOf,
+  type Verdict,
+} from '#kernel';
 import { within } from '../patience.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import { instanceView } from '../projection/projected.ts';
@@ -50,9 +60,14 @@ export class Replies {
     }
     const view = this.current(key);
     if (!view || wish.when === 'projected')
-      this.fromViews(key, view).then((found) => sender.resolve({ verdict, view: found }), sender.reject);
+      this.fromViews(key, view, wish.entry).then((found) => sender.resolve({ verdict, ...found }), sender.reject);
     else if (fulfils(view, wish.when))
-      this.show(sender, { verdict, view, data: wish.data ? this.dataOf(key) : undefined });
+      this.show(sender, {
+        verdict,
+        view,
+        data: wish.data ? this.dataOf(key) : undefined,
+        entry: this.entryOf(key, wish.entry),
+      });
     else this.watch(key, wish, { verdict, sender, firstView: view });
   }
 
@@ -80,6 +95,12 @@ export class Replies {
     if (state?.kind !== 'instance') return undefined;
     const program = this.source.services.catalog.byDigest(state.digest);
     return program && currentData(state, program);
+  }
+
+  private entryOf(key: EntityKey, frame: number | undefined): InboxEntry | undefined {
+    if (frame === undefined) return undefined;
+    const state = this.source.live(key)?.state;
+    return state?.kind === 'instance' ? inboxEntryOf(state, frame) : this.source.projector.recentEntry(key, frame);
   }
 
   /** An instance is not shown waiting before its subscription has been sent. */
@@ -110,18 +131,24 @@ export class Replies {
   }
 
   /** An id is unknown only if views that are up to date do not have it. */
-  private async fromViews(key: EntityKey, live: InstanceView | undefined): Promise<InstanceView | undefined> {
+  private async fromViews(
+    key: EntityKey,
+    live: InstanceView | undefined,
+    frame: number | undefined,
+  ): Promise<Omit<Reply, 'verdict'>> {
     const { services, projector } = this.source;
     const { views } = services.backend;
+    const withEntry = async (view: InstanceView | undefined): Promise<Omit<Reply, 'verdict'>> =>
+      view && frame !== undefined ? { view, entry: await views.entry(inboxId(view.id, frame)) } : { view };
     try {
       const stored = live ? undefined : await views.instance(nameOf(key));
-      if (stored && isFinal(stored.status) && stored.status !== 'faulted') return stored;
+      if (stored && isFinal(stored.status) && stored.status !== 'faulted') return await withEntry(stored);
       const flushed = await within(
         services.settings.requestTimeoutMs / 2,
         projector.flush().then(() => true),
       );
       if (!flushed) throw new Error('they are being rebuilt from the journal');
-      return live ?? (await views.instance(nameOf(key)));
+      return await withEntry(live ?? (await views.instance(nameOf(key))));
     } catch (cause) {
       throw new Refusal('unavailable', `the views cannot answer just now: ${messageOf(cause)}`, { cause });
     }

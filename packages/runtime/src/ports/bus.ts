@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';
-import { commandModel, type InstanceView, type Verdict } from '#kernel';
+import { commandModel, type InboxEntry, type InstanceView, type Verdict } from '#kernel';
 
 export const envelopeModel = z.object({
   to: z.string(),
@@ -18,6 +18,8 @@ export const envelopeModel = z.object({
       when: z.enum(['now', 'projected', 'ended', 'stopped']),
       withinMs: z.number(),
       data: z.boolean().optional(),
+      /** A reply for `now` is also to have the user task or the conversation of this frame. */
+      entry: z.int().optional(),
     })
     .optional(),
 });
@@ -29,6 +31,7 @@ export interface Reply {
   readonly verdict: Verdict;
   readonly view?: InstanceView;
   readonly data?: Json;
+  readonly entry?: InboxEntry;
 }
 
 /** Carries envelopes to partitions, wherever they are open. `send` and `ask` reject with an `unavailable` refusal. */

@@ -1,4 +1,4 @@
-import type { InstanceStatus, InstanceView } from '#kernel';
+import type { InboxEntry, InstanceStatus, InstanceView } from '#kernel';
 
 /** Where to find part of an instance's history: the commit at `offset` holds its records from `seq` on. */
 export type HistoryMark = [seq: number, offset: number];
@@ -11,6 +11,8 @@ export interface ProjectedInstance {
   readonly expires?: number;
   /** To add, in order. Adding a mark twice changes nothing. */
   readonly marks: readonly HistoryMark[];
+  /** Each replaces the stored entry with its id. They are removed with the view. */
+  readonly inbox?: readonly InboxEntry[];
 }
 
 /** What the commits in `[from, to)` of one partition changed. */
@@ -31,6 +33,12 @@ export interface InstanceQuery {
   readonly cursor?: string;
 }
 
+export interface ShelfQuery {
+  readonly shelves: readonly string[];
+  readonly limit: number;
+  readonly cursor?: string;
+}
+
 export interface Page<Item> {
   readonly items: Item[];
   readonly next: string | null;
@@ -45,6 +53,9 @@ export interface Views {
   instance(id: string): Promise<InstanceView | undefined>;
   /** Newest first, which is by id, descending. A cursor is the last id of the page before. */
   list(query: InstanceQuery): Promise<Page<InstanceView>>;
+  entry(id: string): Promise<InboxEntry | undefined>;
+  /** The entries that are on any of the shelves, each once. They are ordered and paged as instances are. */
+  inbox(query: ShelfQuery): Promise<Page<InboxEntry>>;
   /** In order, from the last mark at or before `seq`, or else from the first. */
   marks(id: string, seq: number, limit: number): Promise<HistoryMark[]>;
   /** Removes what has expired, or a fair share of it. Called every few seconds. */

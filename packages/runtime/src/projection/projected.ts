@@ -1,4 +1,4 @@
-import { type InstanceView, isFinal, viewOf } from '#kernel';
+import { type InstanceView, inboxOf, isFinal, viewOf } from '#kernel';
 import type { Folded } from '../journal/fold.ts';
 import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
 import type { Settings } from '../settings.ts';
@@ -17,5 +17,5 @@ export function projected(
   if (!instance || state?.kind !== 'instance') return { id, marks };
   const view = viewOf(state, instance.seq);
   const expires = isFinal(view.status) ? (state.keepUntil ?? state.updatedAt + settings.retentionMs) : undefined;
-  return { id, view, expires, marks };
+  return { id, view, expires, marks, inbox: inboxOf(state) };
 }

@@ -1,4 +1,4 @@
-import { type EntityKey, type InstanceView, nameOf } from '#kernel';
+import { type EntityKey, type InboxEntry, type InstanceView, inboxEntryOf, inboxId, nameOf } from '#kernel';
 import type { Folded } from '../journal/fold.ts';
 import { coalesced } from '../patience.ts';
 import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
@@ -53,6 +53,13 @@ export class Projector {
   recent(key: EntityKey): InstanceView | undefined {
     const touched = this.touched.get(key);
     return touched ? instanceView(touched.instance) : this.unwritten.get(key)?.view;
+  }
+
+  /** Likewise, one of its user tasks or conversations. */
+  recentEntry(key: EntityKey, frame: number): InboxEntry | undefined {
+    const state = this.touched.get(key)?.instance.state;
+    if (state?.kind === 'instance') return inboxEntryOf(state, frame);
+    return this.unwritten.get(key)?.inbox?.find(({ id }) => id === inboxId(nameOf(key), frame));
   }
 
   async flushQuietly(): Promise<void> {

@@ -1,4 +1,5 @@
 import { applyChange } from '../../values/change.ts';
+import { evolvePeople } from '../people/state.ts';
 import type { InstanceRecord, RecordOf } from '../records.ts';
 import { frameOf, type InstanceState } from '../state.ts';
 import { claimEvent, consumeEvent, keepEvent } from './events.ts';
@@ -135,7 +136,14 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
       claimEvent(state, record, at);
       return;
     case 'event.emitted':
-      frameOf(state, record.frame).data = record.event;
+      if (record.frame !== undefined) frameOf(state, record.frame).data = record.event;
+      return;
+    case 'usertask.created':
+    case 'usertask.changed':
+    case 'conversation.opened':
+    case 'conversation.said':
+    case 'conversation.changed':
+      evolvePeople(state, record, at);
       return;
     case 'command.held':
       state.held ??= [];

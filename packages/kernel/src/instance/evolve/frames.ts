@@ -65,6 +65,7 @@ export function passOutput(state: InstanceState, parent: Frame, child: NonNullab
   if (child.slot === undefined) parent.data = output;
   else setResult(parent, child.slot, output);
   if (parent.listening) parent.listening.latest = parent.listening.queue.shift();
+  parent.reactions?.shift();
 }
 
 export function fellFrame(state: InstanceState, record: RecordOf<'task.faulted' | 'task.cancelled'>): void {

@@ -68,7 +68,7 @@ export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
     const expected = (filter: number): Keys => listening.awaited[filter]?.keys ?? {};
     const match = findMatch(task.strategy, listening, expected, event, frame.input, scopeOf(run, frame, task));
     if (!match) return;
-    const use = useOf(task, match.filter);
+    const use = usageOf(task, match.filter);
     const output = use === 'listed' ? readFrom(event, task) : undefined;
     record(run, {
       type: 'event.consumed',
@@ -88,7 +88,7 @@ export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
   });
 }
 
-function useOf({ strategy, foreach }: ListenTask, filter: number): RecordOf<'event.consumed'>['use'] {
+function usageOf({ strategy, foreach }: ListenTask, filter: number): RecordOf<'event.consumed'>['use'] {
   if (filter >= strategy.filters.length) return 'noted';
   if (foreach) return 'queued';
   return strategy.endless ? 'noted' : 'listed';

@@ -3,6 +3,7 @@ import type { Behaviour } from '../behaviour.ts';
 import { call } from './call.ts';
 import { consume } from './consume.ts';
 import { continueTask } from './continue.ts';
+import { conversation } from './conversation.ts';
 import { emit } from './emit.ts';
 import { fanOut } from './fan-out.ts';
 import { fork } from './fork.ts';
@@ -16,6 +17,7 @@ import { spawn } from './spawn.ts';
 import { subflow } from './subflow.ts';
 import { switchTask } from './switch.ts';
 import { tryTask } from './try.ts';
+import { userTask } from './user-task.ts';
 import { wait } from './wait.ts';
 
 type Table = { [Kind in Task['kind']]: Behaviour<Extract<Task, { kind: Kind }>> };
@@ -28,6 +30,7 @@ export function behaviourOf(task: Task): Behaviour {
     call,
     consume,
     continue: continueTask,
+    conversation,
     emit,
     'fan-out': fanOut,
     fork,
@@ -41,6 +44,7 @@ export function behaviourOf(task: Task): Behaviour {
     subflow,
     switch: switchTask,
     try: tryTask,
+    'user-task': userTask,
     wait,
   };
   return table[task.kind];
