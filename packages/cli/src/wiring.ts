@@ -16,6 +16,7 @@ import {
   type Settings,
 } from '#runtime';
 import type { Config } from './config/model.ts';
+import { modelOf } from './config/sections.ts';
 import { causeOf } from './failure.ts';
 import { limitsOf, outsideOf } from './outside.ts';
 import { openTracing } from './tracing/tracing.ts';
@@ -66,6 +67,7 @@ export async function wireEngine(config: Config, parts: Parts): Promise<Engine> 
     logger,
     connectionsPerHost: config.connectionsPerHost,
     allowRun: config.allowRun,
+    model: modelOf(config),
     kafka: async () => (await import('#cluster')).openKafkaBroker,
   });
   const outlets = [...(parts.outlets ?? [])];

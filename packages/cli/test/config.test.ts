@@ -6,6 +6,7 @@ import { configModel } from '../src/config/file-model.ts';
 import { declareSettings, settingsOf } from '../src/config/flags.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { groups } from '../src/config/model.ts';
+import { accessOf, modelOf } from '../src/config/sections.ts';
 import { project } from './fixtures.ts';
 
 const all = Object.keys(groups);
@@ -33,6 +34,18 @@ describe('settings', () => {
       eventWindow: 60_000,
       limits: { documentBytes: 1_048_576, transitions: 5 },
     });
+  });
+
+  it('complete a section from several places, and name the part that it lacks', async () => {
+    vi.stubEnv('MILLRACE_MODEL_API_KEY', 'key');
+    const file = fileWith('{model: {url: "http://127.0.0.1/v1", timeout: 5s}, oidc: {issuer: "https://id.example"}}');
+    const whole = await load([...file, '--model-name', 'small', '--oidc-audience', 'shop']);
+    expect(modelOf(whole)).toEqual({ url: 'http://127.0.0.1/v1', name: 'small', apiKey: 'key', timeout: 5000 });
+    expect(accessOf(whole).oidc).toEqual({ issuer: 'https://id.example', audience: 'shop' });
+    const partial = await load(file);
+    expect(() => modelOf(partial)).toThrow("'model.name' is missing");
+    expect(() => accessOf(partial)).toThrow("'oidc.audience' is missing");
+    await expect(load(['--tokens', '[{user: a, token: b, roles: [admin]}]'])).rejects.toThrow('must be one of read');
   });
 
   it("take the file's paths from the file's folder", async () => {

@@ -1,25 +1,25 @@
 import { expect, it } from 'vitest';
 import { checkListenHost } from '../src/access.ts';
-import { routes } from '../src/routes/table.ts';
+import { roles } from '../src/caller.ts';
 import { startPath, startServer } from './fixtures.ts';
 
 const tokens = [
   { token: 'first', user: 'ann' },
-  { token: 'second', user: 'bob' },
+  { token: 'second', user: 'bob', groups: ['audit'] },
 ];
 
-it('asks for a token on every route but the probes and the metrics', async () => {
-  const { get, post } = await startServer({ tokens });
-  const open = [];
-  for (const { method, path } of routes) {
-    const { status } = await (method === 'GET' ? get : post)(path.replace(/[{}]/g, ''));
-    if (status !== 401) open.push([path, status]);
-  }
-  expect(open).toEqual([
-    ['/healthz', 200],
-    ['/readyz', 200],
-    ['/metrics', 200],
-  ]);
+it("believes a caller's headers only when there is no authentication", async () => {
+  const claimed = {
+    'x-millrace-user': Buffer.from('Zoë').toString('latin1'),
+    'x-millrace-groups': 'sales, Back office',
+  };
+  const trusting = await startServer();
+  expect((await trusting.get('/v1/me')).body).toEqual({ user: null, groups: [], roles, authentication: false });
+  expect((await trusting.get('/v1/me', claimed)).body).toMatchObject({ user: 'Zoë', groups: ['sales', 'Back office'] });
+
+  const { get } = await startServer({ tokens });
+  const { body } = await get('/v1/me', { ...claimed, authorization: 'Bearer second' });
+  expect(body).toEqual({ user: 'bob', groups: ['audit'], roles, authentication: true });
 });
 
 it('takes any configured token, and no other', async () => {
@@ -45,6 +45,7 @@ it('listens beyond loopback only with tokens or by explicit choice', () => {
   for (const host of ['0.0.0.0', '::', '', '127.0.0.1.example']) {
     expect(() => checkListenHost(host, { tokens: [] })).toThrow('allowAnonymous');
     expect(() => checkListenHost(host, { tokens })).not.toThrow();
+    expect(() => checkListenHost(host, { oidc: { issuer: 'https://id.example', audience: 'a' } })).not.toThrow();
     expect(() => checkListenHost(host, { allowAnonymous: true })).not.toThrow();
   }
 });

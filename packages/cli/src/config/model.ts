@@ -75,6 +75,13 @@ const reading = {
   limits: z.strictObject(limits).optional(),
 };
 
+const model = {
+  url: setting(webUrl, 'text', 'url', "an OpenAI-compatible API's base, for agents' conversations"),
+  name: setting(text, 'text', 'name', 'the model to ask for there'),
+  apiKey: setting(text, 'text', 'key', 'its bearer token'),
+  timeout: setting(positiveDuration, 'text', 'duration', 'how long one answer may take (as for a call)'),
+};
+
 const engine = {
   allowRun: setting(yesOrNo, 'switch', '', 'let workflows start shell, script, container and stdio processes'),
   connectionsPerHost: setting(whole(1), 'data', 'n', 'calls to one host at a time (256)'),
@@ -83,6 +90,7 @@ const engine = {
   timezone: setting(timezone, 'text', 'zone', 'of cron schedules that name none (UTC)'),
   maxPending: setting(whole(1), 'data', 'n', 'commands and calls that a partition holds before it refuses (50000)'),
   snapshotEveryBytes: setting(size, 'data', 'size', 'journal written between rounds of snapshots (8MiB)'),
+  model: z.strictObject(model).optional(),
   logLevel: setting(z.enum(levels), 'text', 'level', 'debug, info, warn, error or silent'),
 };
 

@@ -1,3 +1,4 @@
+import type { ConnectorOptions } from '#connectors';
 import { Refusal } from '#runtime';
 import type { AccessOptions } from '#server';
 import type { Config } from './model.ts';
@@ -19,4 +20,8 @@ export function accessOf({ tokens, oidc, allowAnonymous }: Config): AccessOption
       audience: required(oidc.audience, 'oidc', 'audience'),
     },
   };
+}
+
+export function modelOf({ model }: Config): ConnectorOptions['model'] {
+  return model && { ...model, url: required(model.url, 'model', 'url'), name: required(model.name, 'model', 'name') };
 }
