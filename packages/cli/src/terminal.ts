@@ -1,5 +1,8 @@
 import { once } from 'node:events';
 
+const eraseLine = '\r\x1b[K';
+let statusShown = false;
+
 /** Writes a line of the result, and waits while the reader lags. */
 export async function print(line: string): Promise<void> {
   if (!process.stdout.write(`${line}\n`)) await once(process.stdout, 'drain');
@@ -26,7 +29,13 @@ export function printTable(rows: readonly (readonly string[])[]): Promise<void> 
 
 /** Writes progress, a warning or an error. */
 export function tell(message: string): void {
-  process.stderr.write(`${inertLines(message)}\n`);
+  process.stderr.write(`${statusShown ? eraseLine : ''}${inertLines(message)}\n`);
+}
+
+/** Replaces the terminal's last line, which the next message or an empty text removes. */
+export function showStatus(text: string): void {
+  statusShown = text !== '';
+  process.stderr.write(eraseLine + inert(text).slice(0, (process.stderr.columns || 80) - 1));
 }
 
 function inertLines(text: string): string {

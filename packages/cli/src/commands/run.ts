@@ -16,6 +16,7 @@ import { Driver } from '../run/driver.ts';
 import { fileOutlet, planEvents } from '../run/events.ts';
 import { describeFault } from '../run/fault.ts';
 import { Progress } from '../run/progress.ts';
+import { withStatusLine } from '../run/status-line.ts';
 import { aborted, interruption, printJson, tell } from '../terminal.ts';
 import { engineSettings, wireEngine } from '../wiring.ts';
 
@@ -70,7 +71,8 @@ export async function execute(command: Command): Promise<Exit> {
   const engine = await wireEngine(config, { clock, mocks, outlets, schedules: false, ...logging });
   try {
     for (const { source } of definitions) await engine.deploy(source, { replace: true });
-    const view = await Promise.race([new Driver(engine, clock, progress, plan).drive(), aborted(stop)]);
+    const driving = Promise.race([new Driver(engine, clock, progress, plan).drive(), aborted(stop)]);
+    const view = await withStatusLine(engine, progress, driving);
     if (!view)
       throw new Failure('interrupted', `Interrupted.${config.data ? ' The same command resumes the run.' : ''}`);
     const fault = view.error && (await describeFault(engine, view, view.error, definitions));
