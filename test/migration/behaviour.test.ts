@@ -282,14 +282,14 @@ describeShared('a migrated definition does what its original does', () => {
   });
 });
 
-it("puts a sysout function's message in the history", async () => {
+it("logs a sysout function's message at its level", async () => {
   const { text } = await migrate(
     sonata(`
-      functions: [{name: log, type: custom, operation: sysout}]
+      functions: [{name: log, type: custom, operation: 'sysout:WARN'}]
       states: [{name: say, type: operation, actions: [{functionRef: {refName: log, arguments: {message: '"Hello " + .name'}}}], end: true}]`),
   );
   const t = await testEngine();
   const instance = await t.run({ text }, { name: 'Ada' });
   expect(instance.output).toEqual({ name: 'Ada' });
-  expect(JSON.stringify(await t.history(instance))).toContain('Hello Ada');
+  expect(t.logged).toMatchObject([{ level: 'warn', message: 'Hello Ada' }]);
 });

@@ -72,7 +72,7 @@ export async function openTestEngine(kind, options = {}) {
   const backend = await openBackend(kind, { directory, cluster, clock, logger });
   const engine = await openEngine({
     backend: options.wrap?.(backend) ?? backend,
-    connector: createConnector({ limits: settings.limits, functions, rewrites, ...options.connector }),
+    connector: createConnector({ limits: settings.limits, functions, rewrites, logger, ...options.connector }),
     outlets: [
       { name: 'test', carries: 'emitted', publish: async (events) => void emitted.push(...events) },
       ...outlets,

@@ -12,10 +12,12 @@ import { asyncapi, openapi, rpc } from './described.ts';
 import { http, knative, paths, rest } from './http.ts';
 import type { Operation } from './operation.ts';
 
-const sysout: FunctionKind = ({ declared }, { findings }) => {
-  const message = "DSL 1.0 has no logging, so this function's messages go to the instance's history instead of the log";
-  findings.note(declared, message, 'To log them, make it call a function of the host program.');
-  return { task: { set: enclosed('.') } };
+const sysout: FunctionKind = ({ declared, keys, hasArguments }, { findings }) => {
+  const message = "DSL 1.0 has no logging, so this function calls Millrace's own 'millrace.log'";
+  findings.note(declared, message, "On another runtime, call that runtime's log function instead.");
+  const level = declared.at('operation').text?.split(':')[1]?.toLowerCase();
+  const text = keys ? (keys.includes('message') ? '.message' : '.') : hasArguments ? '.message? // .' : '.';
+  return { task: { call: 'millrace.log', with: given({ level, message: enclosed(text) }) } };
 };
 
 const described: FunctionKind = (callee, context) =>
