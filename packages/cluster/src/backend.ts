@@ -10,6 +10,7 @@ import type { Group } from './group/group.ts';
 import { inputGroup } from './input.ts';
 import { Producer } from './kafka/producer.ts';
 import { Reader } from './kafka/reader.ts';
+import { layoutOf } from './layout.ts';
 import { KafkaLog } from './log.ts';
 import { type ClusterOptions, clusterConfigModel, parseConfig } from './options.ts';
 import { kafkaOutlets } from './outlets.ts';
@@ -98,6 +99,7 @@ async function assemble(context: Context, states: Backend['states'], release: ()
     follow: (listener) => followers.add(listener),
     hindrances: () => [...(ownership?.hindrances() ?? []), ...troubles.list()],
     impairments: () => impairments.list(),
+    layout: () => layoutOf(context),
 
     async start(host) {
       void definitions.watch(() => host.definitionsChanged());

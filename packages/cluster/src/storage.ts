@@ -11,11 +11,13 @@ import { Troubles } from './troubles.ts';
 
 const readOnly = (): Promise<never> => Promise.reject(new Refusal('invalid', 'The views were opened for reading only'));
 
-const noViews: Omit<Views, 'write' | 'sweep'> = {
+const noViews: Omit<Views, 'write' | 'addFates' | 'sweep'> = {
   offset: async () => 0,
   instance: async () => undefined,
   list: async () => ({ items: [], next: null }),
   marks: async () => [],
+  places: async () => [],
+  fates: async () => [],
   entry: async () => undefined,
   inbox: async () => ({ items: [], next: null }),
 };
@@ -41,7 +43,12 @@ export async function openClusterStorage(options: ClusterStorageOptions): Promis
     return {
       partitions,
       log: (partition) => new KafkaLog(kafka, { topic, partition }, reader),
-      views: { ...(redis ? redisViews(redis, config.name) : noViews), write: readOnly, sweep: readOnly },
+      views: {
+        ...(redis ? redisViews(redis, config.name) : noViews),
+        write: readOnly,
+        addFates: readOnly,
+        sweep: readOnly,
+      },
       async close() {
         reader.close();
         kafka.close();

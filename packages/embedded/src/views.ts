@@ -2,27 +2,31 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { InstanceView } from '#kernel';
 import type { HistoryMark, InstanceQuery, ProjectedInstance, Views } from '#runtime';
 import type { Query, Sqlite, Value } from './database.ts';
+import { sqliteFates } from './fates.ts';
 import { inboxTables } from './inbox.ts';
 
 const tables = `
   CREATE TABLE IF NOT EXISTS projections (partition INTEGER PRIMARY KEY, position INTEGER NOT NULL);
   CREATE TABLE IF NOT EXISTS instances (
     id TEXT PRIMARY KEY, namespace TEXT NOT NULL, name TEXT NOT NULL, status TEXT NOT NULL, business_key TEXT,
-    expires INTEGER, view TEXT NOT NULL
+    expires INTEGER, view TEXT NOT NULL, place TEXT
   );
   CREATE INDEX IF NOT EXISTS instances_name ON instances (name, id);
   CREATE INDEX IF NOT EXISTS instances_status ON instances (status, id);
   CREATE INDEX IF NOT EXISTS instances_business_key ON instances (business_key, id) WHERE business_key IS NOT NULL;
   CREATE INDEX IF NOT EXISTS instances_expires ON instances (expires) WHERE expires IS NOT NULL;
+  CREATE INDEX IF NOT EXISTS instances_place ON instances (place) WHERE place IS NOT NULL;
   -- A row holds the marks that one projection added, under the number of the first.
   CREATE TABLE IF NOT EXISTS marks (id TEXT, seq INTEGER, marks TEXT NOT NULL, PRIMARY KEY (id, seq)) WITHOUT ROWID`;
 
 const sweptAtOnce = 2000;
 
-function instanceRow({ id, view, expires }: ProjectedInstance): Value[][] {
+function instanceRow({ id, view, expires, place }: ProjectedInstance): Value[][] {
   if (!view) return [];
   const { namespace, name } = view.workflow;
-  return [[id, namespace, name, view.status, view.businessKey ?? null, expires ?? null, JSON.stringify(view)]];
+  return [
+    [id, namespace, name, view.status, view.businessKey ?? null, expires ?? null, JSON.stringify(view), place ?? null],
+  ];
 }
 
 function marksRow({ id, marks }: ProjectedInstance): Value[][] {
@@ -53,12 +57,15 @@ export function sqliteViews(sqlite: Sqlite): Views {
   const inbox = inboxTables(sqlite);
   const readOffset = sqlite.prepare<[number]>('SELECT position FROM projections WHERE partition = ?');
   const writeOffset = sqlite.prepare('INSERT OR REPLACE INTO projections VALUES (?, ?)');
-  const upsertInstances = sqlite.inserter('INSERT OR REPLACE INTO instances', 7);
+  const upsertInstances = sqlite.inserter('INSERT OR REPLACE INTO instances', 8);
   const insertMarks = sqlite.inserter('INSERT OR REPLACE INTO marks', 3);
   const selectInstance = sqlite.prepare<[string]>('SELECT view FROM instances WHERE id = ?');
   const selectMarks = sqlite.prepare<[string]>(
     `SELECT marks FROM marks WHERE id = ?1 AND seq >= coalesce((SELECT max(seq) FROM marks WHERE id = ?1 AND seq <= ?2), 0)
      ORDER BY seq LIMIT ?3`,
+  );
+  const countPlaces = sqlite.prepare<[string, number]>(
+    'SELECT place, count(*) FROM instances WHERE place IS NOT NULL GROUP BY place',
   );
   const selectExpired = sqlite.prepare<[string]>(`SELECT id FROM instances WHERE expires <= ? LIMIT ${sweptAtOnce}`);
   const removals = ['marks', 'instances'].map((table) =>
@@ -68,7 +75,9 @@ export function sqliteViews(sqlite: Sqlite): Views {
   const offsetOf = (partition: number): number => readOffset.one(partition)?.[0] ?? 0;
 
   return {
+    ...sqliteFates(sqlite),
     offset: async (partition) => offsetOf(partition),
+    places: async () => countPlaces.all(),
 
     async write({ partition, from, to, instances }) {
       if (offsetOf(partition) !== from) return false;

@@ -36,6 +36,7 @@ export class Catalog implements Programs {
   private readonly store: DefinitionStore;
   private readonly logger: Logger;
   private readonly programs = new Map<string, Program>();
+  private readonly taken = new Map<string, Listing>();
   /** By `namespace/name`, newest version first. */
   private readonly versions = new Map<string, Listing[]>();
 
@@ -57,6 +58,10 @@ export class Catalog implements Programs {
     return version === undefined
       ? listings?.[0]
       : listings?.find(({ program }) => program.workflow.version === version);
+  }
+
+  listingOf(digest: string): Listing | undefined {
+    return this.taken.get(digest);
   }
 
   listings(): Listing[] {
@@ -84,7 +89,9 @@ export class Catalog implements Programs {
       const { digest, source, deployedAt, replaces } = storedDefinitionModel.parse(JSON.parse(text));
       const program = this.programs.get(digest) ?? recompile(source, digest);
       this.programs.set(digest, program);
-      this.list({ program, source, deployedAt }, replaces ?? false);
+      const listing = { program, source, deployedAt };
+      this.taken.set(digest, listing);
+      this.list(listing, replaces ?? false);
       this.revision++;
     } catch (error) {
       const definition = text.slice(0, 120);

@@ -10,10 +10,15 @@ export function newInstanceId(slot: string): string {
   if (now > lastTime || ++counter > 0xfff) {
     lastTime = Math.max(now, lastTime + 1);
     counter = 0;
-    const time = lastTime.toString(16).padStart(12, '0');
-    prefix = `${time.slice(0, 8)}-${time.slice(8)}-7`;
+    prefix = firstIdAt(lastTime);
   }
   return `${prefix}${counter.toString(16).padStart(3, '0')}${randomUUID().slice(18, 32)}${slot}`;
+}
+
+/** What the ids that are made in this millisecond begin with. It sorts before all of them. */
+export function firstIdAt(time: number): string {
+  const digits = Math.max(0, time).toString(16).padStart(12, '0');
+  return `${digits.slice(0, 8)}-${digits.slice(8)}-7`;
 }
 
 /** A random slot among those of one partition. */

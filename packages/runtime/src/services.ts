@@ -3,6 +3,7 @@ import type { World } from '#kernel';
 import type { Catalog } from './catalog.ts';
 import type { Clock } from './clock.ts';
 import { newInstanceId } from './ids.ts';
+import type { FateLog } from './insight/fate-log.ts';
 import type { Backend } from './ports/backend.ts';
 import type { Outlet } from './ports/bus.ts';
 import type { Connector } from './ports/connector.ts';
@@ -24,6 +25,7 @@ export interface Services {
   readonly logger: Logger;
   readonly observers: readonly Observer[];
   readonly tally: Tally;
+  readonly fates: FateLog;
   readonly version: string;
   readonly secret: World['secret'];
   /** Those who follow the events of this process's partitions. */

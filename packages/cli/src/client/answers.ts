@@ -1,6 +1,6 @@
 import type { Diagnostic } from '#dsl';
 import type { InstanceView } from '#kernel';
-import type { Deployed, Page } from '#runtime';
+import type { Deployed, EventReport, Page } from '#runtime';
 
 /** Recognises an answer of the API. A newer server may add to it. */
 export type Shape<Answer> = (body: unknown) => body is Answer;
@@ -14,6 +14,7 @@ export const isStarted = having<Pick<InstanceView, 'id' | 'status'>>('id', 'stat
 export const isInstance = having<InstanceView>('id', 'status', 'workflow', 'waitingOn');
 export const isState = having<{ seq: number; state: unknown }>('seq', 'state');
 export const isDeployment = having<Deployed & { warnings: Diagnostic[] }>('digest', 'warnings');
+export const isReported = having<{ items: EventReport[] }>('items');
 export const isProblem = having<{ detail: string; diagnostics?: Diagnostic[] }>('detail');
 
 export function pageOf<Item>(): Shape<Page<Item>> {

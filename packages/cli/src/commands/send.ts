@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { isObject, type JsonObject, setField } from '#expressions';
-import { isEmpty } from '../client/answers.ts';
+import type { EventReport } from '#runtime';
+import { isEmpty, isReported } from '../client/answers.ts';
 import { Client, clientLimits, declareClient } from '../client/client.ts';
 import { repeatable, splitPair } from '../command.ts';
 import { completeEvent } from '../event.ts';
 import { type Exit, Failure } from '../failure.ts';
 import { readData } from '../files/data.ts';
-import { printJson, printText } from '../terminal.ts';
+import { printJson, printText, tell } from '../terminal.ts';
 
 interface Options {
   type?: string;
@@ -15,7 +16,11 @@ interface Options {
   id?: string;
   to?: string;
   ext?: string[];
+  wait: boolean;
 }
+
+/** Learning what became of an event takes a moment, which a longer list would have to wait for each time. */
+const mostExplained = 10;
 
 export function declare(command: Command): void {
   command
@@ -25,7 +30,8 @@ export function declare(command: Command): void {
     .option('--source <source>', 'its source (/millrace)')
     .option('--id <id>', 'its id (a new one)')
     .option('--to <instance>', 'address it to one instance')
-    .option('--ext <name=value>', 'an extension attribute; repeatable', repeatable);
+    .option('--ext <name=value>', 'an extension attribute; repeatable', repeatable)
+    .option('--no-wait', 'do not wait to learn what became of it');
   declareClient(command);
 }
 
@@ -45,10 +51,19 @@ export async function execute(command: Command): Promise<Exit> {
 
   for (const event of events) {
     const headers = { 'content-type': 'application/cloudevents+json' };
-    await client.post(['events'], isEmpty, { headers, body: JSON.stringify(event) });
+    const request = { headers, body: JSON.stringify(event) };
+    const answer = await (options.wait && events.length <= mostExplained
+      ? client.post(['events'], isReported, { ...request, query: { wait: '3s' } })
+      : client.post(['events'], isEmpty, request));
     await (client.json ? printJson(event) : printText(event.id));
+    for (const report of answer?.items ?? []) tell(describeReport(report));
   }
   return 'done';
+}
+
+function describeReport({ outcome, fates }: EventReport): string {
+  const lines = fates.map((fate) => `${fate.outcome}: ${fate.reason}${fate.instance ? ` (${fate.instance})` : ''}`);
+  return lines.join('\n') || outcome;
 }
 
 async function attributesOf({ type, source, id, to, data, ext = [] }: Options): Promise<JsonObject> {

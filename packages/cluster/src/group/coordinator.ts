@@ -68,6 +68,16 @@ export class Coordinator {
     return offset >= 0 ? offset : undefined;
   }
 
+  /** Anybody may ask this, member or not. While a round is under way, nobody is granted anything. */
+  async members(): Promise<(Pick<Share, 'granted'> & { id: string; host: string })[]> {
+    const { groups } = await this.#ask((broker) => broker.describeGroups({ groupIds: [this.#member.groupId] }));
+    return (groups[0]?.members ?? []).map(({ memberId, clientHost, memberAssignment }) => ({
+      id: memberId,
+      host: clientHost.replace(/^\//, ''),
+      granted: memberAssignment.length > 0 ? decodeShare(memberAssignment).granted : [],
+    }));
+  }
+
   /** The group no longer knows this member, which joins next as a new one. */
   forgetMembership(): void {
     this.#member = { ...this.#member, memberId: '', groupGenerationId: -1 };

@@ -96,6 +96,9 @@ export interface Broker {
     generationId: number;
     groupAssignment: GroupMemberAssignment[];
   }): Promise<{ memberAssignment: Buffer }>;
+  describeGroups(request: { groupIds: string[] }): Promise<{
+    groups: { members: { memberId: string; clientHost: string; memberAssignment: Buffer }[] }[];
+  }>;
   heartbeat(request: Member): Promise<unknown>;
   leaveGroup(request: Member): Promise<unknown>;
   offsetCommit(request: Member & { topics: TopicOffsets[] }): Promise<unknown>;

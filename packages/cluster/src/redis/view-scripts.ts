@@ -6,6 +6,9 @@
 //   inbox         hash: each user task or conversation, as JSON. They too have filings, which are their shelves
 //   inbox:ID      set of the ids of an instance's entries in the inbox
 //   marks:ID      sorted set of "seq offset", by seq
+//   placings      hash: the place of each live instance
+//   places        hash: how many instances are at each place
+//   fates         list: what became of the latest events, newest first
 //   expiries      sorted set of ids, by when they may go
 
 /** Both scripts begin with this. `file` moves an id to the indexes of a filing, and gives the filing that it had. */
@@ -22,9 +25,17 @@ end`;
 
 /**
  * KEYS[1] is the prefix. ARGV: partition, from, to, the number of entries of the inbox; for each of those: id,
- * instance, entry, filing; and for each instance: id, view, filing, expiry, marks.
+ * instance, entry, filing; and for each instance: id, view, filing, expiry, marks, place.
  */
 export const project = `${prelude}
+local function move(id, place)
+  local before = redis.call('HGET', prefix .. 'placings', id) or ''
+  if before == place then return end
+  if before ~= '' and redis.call('HINCRBY', prefix .. 'places', before, -1) == 0 then redis.call('HDEL', prefix .. 'places', before) end
+  if place == '' then return redis.call('HDEL', prefix .. 'placings', id) end
+  redis.call('HINCRBY', prefix .. 'places', place, 1)
+  redis.call('HSET', prefix .. 'placings', id, place)
+end
 if (redis.call('HGET', prefix .. 'offsets', ARGV[1]) or '0') ~= ARGV[2] then return 0 end
 local firstInstance = 5 + 4 * tonumber(ARGV[4])
 for at = 5, firstInstance - 1, 4 do
@@ -33,11 +44,12 @@ for at = 5, firstInstance - 1, 4 do
   redis.call('HSET', prefix .. 'inbox', id, entry)
   redis.call('SADD', prefix .. 'inbox:' .. instance, id)
 end
-for at = firstInstance, #ARGV, 5 do
-  local id, view, filing, expiry, marks = unpack(ARGV, at, at + 4)
+for at = firstInstance, #ARGV, 6 do
+  local id, view, filing, expiry, marks, place = unpack(ARGV, at, at + 5)
   if view ~= '' then
     local before = file(id, filing)
     redis.call('HSET', prefix .. 'instances', id, view)
+    if before or place ~= '' then move(id, place) end
     if before and expiry == '' then redis.call('ZREM', prefix .. 'expiries', id) end
   end
   if expiry ~= '' then redis.call('ZADD', prefix .. 'expiries', expiry, id) end

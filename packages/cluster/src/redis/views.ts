@@ -3,6 +3,7 @@ import { type InboxEntry, type InstanceStatus, type InstanceView, instanceStatus
 import {
   type HistoryMark,
   type InstanceQuery,
+  keptFates,
   messageOf,
   type Page,
   type ProjectedInstance,
@@ -33,9 +34,9 @@ function filingOf(view: InstanceView): string {
   return selectors.map((selector) => indexOf(view.status, selector)).join('\n');
 }
 
-function argumentsOf({ id, view, expires, marks }: ProjectedInstance): string[] {
+function argumentsOf({ id, view, expires, marks, place = '' }: ProjectedInstance): string[] {
   const markText = marks.map(([seq, offset]) => `${seq} ${offset}`).join(',');
-  return [id, view ? JSON.stringify(view) : '', view ? filingOf(view) : '', `${expires ?? ''}`, markText];
+  return [id, view ? JSON.stringify(view) : '', view ? filingOf(view) : '', `${expires ?? ''}`, markText, place];
 }
 
 function entryArguments({ id: instance, inbox = [] }: ProjectedInstance): string[][] {
@@ -131,6 +132,21 @@ export function redisViews(redis: Redis, cluster: string): Views {
     },
     inbox: (query) => orRefuse(inbox(query)),
     marks: (id, seq, limit) => orRefuse(marks(id, seq, limit)),
+    async places() {
+      const counts = await orRefuse(redis.hgetall(`${prefix}places`));
+      return Object.entries(counts).map(([place, count]) => [place, Number(count)]);
+    },
+    async addFates(fates) {
+      const texts = fates.map((fate) => JSON.stringify(fate));
+      await orRefuse(
+        redis
+          .multi()
+          .lpush(`${prefix}fates`, ...texts)
+          .ltrim(`${prefix}fates`, 0, keptFates - 1)
+          .exec(),
+      );
+    },
+    fates: async () => (await orRefuse(redis.lrange(`${prefix}fates`, 0, -1))).map((text) => JSON.parse(text)),
     sweep: (now) => orRefuse(sweep(now)),
   };
 }

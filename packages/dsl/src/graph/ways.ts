@@ -1,7 +1,8 @@
 import { childrenOf } from '../program/children.ts';
+import type { ConversationTask, UserTask } from '../program/people.ts';
 import type { Program } from '../program/program.ts';
 import { type Flow, isImplicit, type Task, type TaskId } from '../program/task.ts';
-import { caseLabel } from './wording.ts';
+import { caseLabel, outcomeLabel } from './wording.ts';
 
 /** Control comes to a task, leaves one that has done its work, or ends the workflow. */
 export type Step = ({ does: 'enter' | 'leave'; task: Task } | { does: 'end' }) & { label?: string };
@@ -30,6 +31,7 @@ export class Ways {
       const cases = task.cases.flatMap(({ name, then }) => labelled(this.after(task, then), caseLabel(task, name)));
       return task.cases.some(({ when }) => !when) ? cases : [...cases, ...labelled(this.after(task), 'otherwise')];
     }
+    if (task.kind === 'user-task' || task.kind === 'conversation') return this.outcomesOf(task);
     const first = childrenOf(task).slice(0, task.kind === 'fork' ? undefined : 1);
     return first.length > 0 ? first.map((child) => ({ does: 'enter', task: child })) : [{ does: 'leave', task }];
   }
@@ -42,6 +44,15 @@ export class Ways {
     if (!parent) return task === this.program.root ? [{ does: 'end' }] : [];
     const handled = parent.kind === 'try' ? parent.catches.find(({ body }) => body === task) : undefined;
     return handled?.then ? this.after(parent, handled.then) : [{ does: 'leave', task: parent }];
+  }
+
+  private outcomesOf(task: UserTask | ConversationTask): Step[] {
+    const steps = task.outcomes.flatMap((outcome, position): Step[] => {
+      if (outcome.then) return labelled(this.after(task, outcome.then), outcomeLabel(task, position));
+      const stays = outcome.body?.kind === 'raise' || ('finish' in outcome && !outcome.finish);
+      return stays ? [] : [{ does: 'leave', task }];
+    });
+    return steps.length > 0 ? steps : [{ does: 'leave', task }];
   }
 
   /**

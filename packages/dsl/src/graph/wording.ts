@@ -68,6 +68,11 @@ export function caseLabel({ definition }: Task, name: string): string {
   return tested?.replace(/^\s*\$\{(.*)\}\s*$/s, '$1').trim() ?? name;
 }
 
+export function outcomeLabel({ definition }: Task, position: number): string | undefined {
+  const outcome = fieldAt(fieldAt(definition, 'taskOutcomes') ?? fieldAt(definition, 'agentOutcomes'), `${position}`);
+  return textAt(outcome, 'name') ?? textAt(outcome, 'code');
+}
+
 function isPosition(name: string): boolean {
   return /^\d+$/.test(name);
 }

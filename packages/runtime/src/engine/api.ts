@@ -11,6 +11,7 @@ import type {
   TraceContext,
 } from '#kernel';
 import type { Clock } from '../clock.ts';
+import type { EventReport, Insight } from '../insight/insight.ts';
 import type { Backend } from '../ports/backend.ts';
 import type { Outlet } from '../ports/bus.ts';
 import type { Connector } from '../ports/connector.ts';
@@ -21,6 +22,7 @@ import type { Settings } from '../settings.ts';
 import type { Measurements } from '../telemetry/measurements.ts';
 import type { ConversationView } from './conversations.ts';
 import type { InboxQuery } from './inbox.ts';
+import type { Period } from './listing.ts';
 import type { UserTaskView } from './user-tasks.ts';
 
 export interface EngineOptions {
@@ -86,7 +88,7 @@ export type Action = 'cancel' | 'suspend' | 'resume' | 'retry';
 export type HistoryItem = { seq: number; at: string; cause: string } & InstanceRecord;
 
 /** Methods reject with a `Refusal`. Values pass in and out by reference, and neither side may change them. */
-export interface Engine {
+export interface Engine extends Insight {
   readonly settings: Settings;
   /** With `replace`, other content under a used version takes that version over, for new instances. */
   deploy(source: DefinitionSource, options?: { replace?: boolean; load?: ResourceLoader }): Promise<Deployment>;
@@ -101,7 +103,7 @@ export interface Engine {
 
   start(namespace: string, name: string, input: Json, options?: StartOptions): Promise<InstanceView>;
   instance(id: string, options?: { waitMs?: number }): Promise<InstanceView>;
-  instances(query: InstanceQuery): Promise<Page<InstanceView>>;
+  instances(query: InstanceQuery & Period): Promise<Page<InstanceView>>;
   history(id: string, page: { limit: number; cursor?: string }): Promise<Page<HistoryItem>>;
   /** The fold of the instance's records up to `seq`, or of all. */
   stateAt(id: string, seq?: number): Promise<{ seq: number; state: InstanceState }>;
@@ -124,6 +126,8 @@ export interface Engine {
 
   /** Resolves once the events, which must be valid, are durable. */
   send(events: readonly CloudEvent[]): Promise<void>;
+  /** Sends them in the same way, and then waits up to `waitMs` to learn what became of each. */
+  sendAndReport(events: readonly CloudEvent[], waitMs: number): Promise<EventReport[]>;
   /** Follows emitted and lifecycle events from now on. Resolves to the function that stops that. */
   follow(listener: (event: CloudEvent) => void): Promise<() => void>;
 

@@ -2,6 +2,9 @@ import type { CloudEvent } from '#dsl';
 import { type Arrival, isFinal } from '#kernel';
 import { Catalog } from '../catalog.ts';
 import { systemClock } from '../clock.ts';
+import { awaitReports, unroutedFate } from '../insight/event-reports.ts';
+import { FateLog } from '../insight/fate-log.ts';
+import { insightOf } from '../insight/insight.ts';
 import { wakeMessage } from '../partition/alarms.ts';
 import { within } from '../patience.ts';
 import type { Host } from '../ports/backend.ts';
@@ -16,6 +19,7 @@ import { listConversations, readConversation, readMessages, say } from './conver
 import { armSchedules, deploy, describeListing, findListing } from './deployments.ts';
 import { Inbox } from './inbox.ts';
 import { amend, control, follow, readData, readInstance } from './instances.ts';
+import { listInstances } from './listing.ts';
 import { Partitions } from './partitions.ts';
 import { history, stateAt } from './past.ts';
 import { checkLimits, startInstance } from './starting.ts';
@@ -38,6 +42,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     partitions.closing = true;
     clearInterval(sweeper);
     await backend.stop(graceMs);
+    await within(graceMs, services.fates.flush());
     await Promise.all([connector.close(), backend.close()]);
   };
   try {
@@ -49,7 +54,16 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     throw error;
   }
 
+  async function send(events: readonly CloudEvent[]): Promise<Arrival[]> {
+    for (const event of events) checkLimits(services, `the event ${event.id}`, event);
+    const at = clock.now();
+    const arrivals = events.map((event) => ({ event, at }));
+    await host.ingest(arrivals);
+    return arrivals;
+  }
+
   return {
+    ...insightOf(services, partitions, options),
     settings,
     async deploy(source, { replace = false, load = options.load } = {}) {
       const { hasFunction } = options;
@@ -79,8 +93,8 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       return isFinal(view.status) ? view : follow(partitions, view, deadline);
     },
     async instances(query) {
-      await within(1000, Promise.all(partitions.own().map(({ projector }) => projector.flushQuietly())));
-      return backend.views.list(query).catch((cause) => {
+      await partitions.projected();
+      return listInstances(backend.views, query).catch((cause) => {
         throw cause instanceof Refusal
           ? cause
           : new Refusal('unavailable', `the views cannot answer just now: ${messageOf(cause)}`, { cause });
@@ -109,11 +123,8 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       return say(inbox, partitions, person, id, saying, waitMs);
     },
 
-    async send(events) {
-      for (const event of events) checkLimits(services, `the event ${event.id}`, event);
-      const at = clock.now();
-      await host.ingest(events.map((event) => ({ event, at })));
-    },
+    send: async (events) => void (await send(events)),
+    sendAndReport: async (events, waitMs) => awaitReports(services, await send(events), waitMs),
     follow: (listener) => backend.follow?.(listener) ?? followOwn(services, listener),
 
     settled: () => settle(services, partitions),
@@ -154,6 +165,7 @@ function servicesOf(options: EngineOptions): Services {
     secret,
     observers: options.observers ?? [],
     tally: new Tally(),
+    fates: new FateLog(backend.views),
     followers: new Set(),
   };
 }
@@ -167,7 +179,11 @@ function hostOf(services: Services, partitions: Partitions): Host {
     async ingest(arrivals: readonly Arrival[]) {
       await catalog.sync();
       const world = worldOf(services);
-      const messages = arrivals.flatMap((arrival) => services.route(arrival, world));
+      const messages = arrivals.flatMap((arrival) => {
+        const routed = services.route(arrival, world);
+        if (routed.length === 0) services.fates.add(unroutedFate(arrival));
+        return routed;
+      });
       for (const { to } of messages) partitions.admit(to);
       if (messages.length > 0) await backend.bus.send(messages);
     },

@@ -1,6 +1,7 @@
 import { partitionOf } from '#kernel';
 import { slotIn } from '../ids.ts';
 import { openPartition, type Partition } from '../partition/partition.ts';
+import { within } from '../patience.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
@@ -26,6 +27,11 @@ export class Partitions {
 
   own(): Partition[] {
     return [...this.byNumber.values()].filter(({ isOpen }) => isOpen);
+  }
+
+  /** Gives the views a moment to take in what this process has committed. */
+  async projected(): Promise<void> {
+    await within(1000, Promise.all(this.own().map(({ projector }) => projector.flushQuietly())));
   }
 
   holding(key: string): Partition | undefined {

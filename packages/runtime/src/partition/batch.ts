@@ -11,7 +11,9 @@ import {
   type Verdict,
   type World,
 } from '#kernel';
+import { arrivalIn, fateOf, outcomeOf } from '../insight/fates.ts';
 import type { CommitHead, Entry } from '../journal/commit.ts';
+import type { Fate } from '../ports/views.ts';
 import { type Services, worldOf } from '../services.ts';
 import type { Tracked } from './entities.ts';
 import type { Memory } from './recovery.ts';
@@ -42,6 +44,7 @@ export class Batch {
   readonly spans: EndedSpan[] = [];
   /** For each timer that fired, by how many milliseconds it was late. */
   readonly lateness: number[] = [];
+  readonly fates: Fate[] = [];
   bytes = 0;
 
   private readonly partition: number;
@@ -79,12 +82,8 @@ export class Batch {
     const { world } = this;
     this.decisions++;
     const liveBefore = liveCount(entity.state);
-    const { state, records, messages, events, calls, spans, verdict } = entityOf(key).decide(
-      key,
-      entity.state,
-      command,
-      world,
-    );
+    const decision = entityOf(key).decide(key, entity.state, command, world);
+    const { state, records, messages, events, calls, spans, verdict } = decision;
     if (records.length > 0) {
       const of = state?.kind === 'instance' ? `${state.workflow.namespace}/${state.workflow.name}` : undefined;
       const entry: Entry = { key, seq: entity.seq + 1, at: world.now, cause: command.type, of, records };
@@ -92,6 +91,9 @@ export class Batch {
       entity.state = state;
       this.measure(command, state, liveCount(state) - liveBefore);
     }
+    const arrival = arrivalIn(command);
+    const outcome = arrival && outcomeOf({ to: key, command }, decision, world);
+    if (arrival && outcome) this.fates.push(fateOf(arrival, outcome));
     for (const span of spans ?? []) this.spans.push(span);
     for (const message of messages) this.post(message);
     for (const event of events ?? []) {

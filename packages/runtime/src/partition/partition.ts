@@ -235,6 +235,7 @@ export class Partition implements OpenPartition {
       this.consumed = memory.ledger.consumed;
       this.release(batch, { v: journalVersion, ...head, entries: batch.entries }, offset, text.length);
     }
+    for (const fate of batch.fates) this.services.fates.add(fate);
     for (const submission of taken) {
       if (this.isStillDeferred(submission)) this.enqueue({ ...submission, offset: undefined });
       else this.replies.answer(submission);

@@ -44,6 +44,20 @@ export interface Host {
   definitionsChanged(): void;
 }
 
+/** Who holds what, and how far behind they are. What only a cluster has is absent for the embedded engine. */
+export interface Layout {
+  readonly name?: string;
+  readonly workers: readonly { id: string; host: string }[];
+  /** `lag` counts the commands that are not decided yet, and `offset` is the end of the journal. */
+  readonly partitions: readonly { partition: number; worker?: string; lag: number; offset: number }[];
+  /** The events of the input topics that are not taken in yet. */
+  readonly inputLag?: number;
+  readonly deadLetters?: {
+    count: number;
+    latest: { offset: number; topic: string; reason: string; excerpt: string }[];
+  };
+}
+
 /** All that can be read without running anything, as `millrace replay` does. */
 export interface Storage {
   readonly partitions: number;
@@ -69,6 +83,8 @@ export interface Backend extends Storage {
   hindrances(): string[];
   /** What does not work just now, although the process can serve, in words. */
   impairments?(): string[];
+  /** A back end whose partitions are all in one process leaves this out. */
+  layout?(): Promise<Layout>;
   /**
    * Follows the emitted and lifecycle events of all partitions from now on, and resolves to the function that stops
    * that. A back end whose partitions are all in one process leaves this out.

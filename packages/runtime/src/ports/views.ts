@@ -9,6 +9,8 @@ export interface ProjectedInstance {
   readonly view?: InstanceView;
   /** When the view and its history may be removed. Absent while the instance lives, which undoes an earlier value. */
   readonly expires?: number;
+  /** Goes with the view: what to count a live instance under. */
+  readonly place?: string;
   /** To add, in order. Adding a mark twice changes nothing. */
   readonly marks: readonly HistoryMark[];
   /** Each replaces the stored entry with its id. They are removed with the view. */
@@ -44,6 +46,19 @@ export interface Page<Item> {
   readonly next: string | null;
 }
 
+/** One thing that became of an event, which came at the time `at`. */
+export interface Fate {
+  readonly id: string;
+  readonly source: string;
+  readonly type: string;
+  readonly at: number;
+  readonly outcome: 'started' | 'delivered' | 'kept' | 'duplicate' | 'unmatched';
+  readonly reason: string;
+  readonly instance?: string;
+}
+
+export const keptFates = 1000;
+
 /** What any worker can answer queries from. Every method rejects promptly while the store is away. */
 export interface Views {
   /** How far the partition's journal is projected: 0 when the store is new, or was erased. */
@@ -58,6 +73,12 @@ export interface Views {
   inbox(query: ShelfQuery): Promise<Page<InboxEntry>>;
   /** In order, from the last mark at or before `seq`, or else from the first. */
   marks(id: string, seq: number, limit: number): Promise<HistoryMark[]>;
+  /** How many instances are at each place that has any. */
+  places(): Promise<[place: string, instances: number][]>;
+  /** Takes them oldest first. Unlike all else here, they are not rebuilt from the journal. */
+  addFates(fates: readonly Fate[]): Promise<void>;
+  /** The last `keptFates`, newest first. */
+  fates(): Promise<Fate[]>;
   /** Removes what has expired, or a fair share of it. Called every few seconds. */
   sweep(now: number): Promise<void>;
 }

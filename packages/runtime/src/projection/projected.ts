@@ -1,4 +1,5 @@
 import { type InstanceView, inboxOf, isFinal, viewOf } from '#kernel';
+import { placeOf } from '../insight/counts.ts';
 import type { Folded } from '../journal/fold.ts';
 import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
 import type { Settings } from '../settings.ts';
@@ -17,5 +18,6 @@ export function projected(
   if (!instance || state?.kind !== 'instance') return { id, marks };
   const view = viewOf(state, instance.seq);
   const expires = isFinal(view.status) ? (state.keepUntil ?? state.updatedAt + settings.retentionMs) : undefined;
-  return { id, view, expires, marks, inbox: inboxOf(state) };
+  const place = expires === undefined ? placeOf(view) : undefined;
+  return { id, view, expires, place, marks, inbox: inboxOf(state) };
 }

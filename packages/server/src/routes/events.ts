@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import { readHttpEvents } from '#runtime';
 import { openEventStream } from '../event-stream.ts';
-import { none, text } from '../parameters.ts';
+import { none, text, wait } from '../parameters.ts';
 import { type Route, route } from '../route.ts';
+
+/** A fate that is not known by then has been lost, or is far behind. */
+const longestWaitMs = 10_000;
 
 function ingress(path: string): Route {
   return route({
@@ -11,11 +14,18 @@ function ingress(path: string): Route {
     summary: 'Send events',
     access: 'send',
     params: none,
-    query: none,
+    query: z.strictObject({ wait: wait.describe('How long to wait to learn what became of them, such as 5s') }),
     body: z.unknown().describe('A CloudEvent in binary or structured mode, or a batch'),
-    answers: { 202: 'The events are durable' },
+    answers: { 202: 'The events are durable. With `wait`, the body says what became of each' },
     async handle(request, { engine }) {
-      await engine.send(readHttpEvents(request, engine.settings.limits));
+      const events = readHttpEvents(request, engine.settings.limits);
+      if (request.query.wait !== undefined) {
+        const reports = await engine.sendAndReport(events, Math.min(request.query.wait, longestWaitMs));
+        // The fates name instances and workflows.
+        const items = request.caller.roles.includes('read') ? reports : reports.map((own) => ({ ...own, fates: [] }));
+        return { status: 202, body: { items } };
+      }
+      await engine.send(events);
       // Knative takes any body for a reply event.
       return { status: 202 };
     },

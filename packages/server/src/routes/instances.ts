@@ -7,6 +7,11 @@ import { version, workflowParams } from './workflows.ts';
 
 export const instanceParams = z.object({ id: text });
 
+const instant = z.iso
+  .datetime({ offset: true, error: 'Give a time such as 2026-01-31T09:00:00Z' })
+  .transform(Date.parse)
+  .optional();
+
 export const instanceRoutes: readonly Route[] = [
   route({
     method: 'POST',
@@ -43,6 +48,8 @@ export const instanceRoutes: readonly Route[] = [
       workflow: text.optional().describe('`name`, or `namespace/name`'),
       status: z.enum(instanceStatuses).optional(),
       businessKey: text.optional(),
+      since: instant.describe('Only those started at this time or later'),
+      until: instant.describe('Only those started before this time'),
       ...page,
     }),
     answers: { 200: 'A page of instances, newest first' },

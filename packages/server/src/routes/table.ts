@@ -1,10 +1,13 @@
 import type { Route } from '../route.ts';
+import { consoleRoutes } from './console.ts';
 import { controlRoutes } from './control.ts';
 import { eventRoutes } from './events.ts';
+import { insightRoutes } from './insight.ts';
 import { instanceRoutes } from './instances.ts';
 import { managementRoutes } from './management.ts';
 import { meRoute } from './me.ts';
 import { metricsRoute } from './metrics.ts';
+import { openApiRoute } from './openapi.ts';
 import { probeRoutes } from './probes.ts';
 import { sonataflowRoutes } from './sonataflow.ts';
 import { workflowRoutes } from './workflows.ts';
@@ -14,6 +17,9 @@ export const routes: readonly Route[] = [
   ...instanceRoutes,
   ...controlRoutes,
   ...eventRoutes,
+  ...insightRoutes,
+  ...consoleRoutes,
+  openApiRoute(() => routes),
   ...probeRoutes,
   metricsRoute,
   meRoute,

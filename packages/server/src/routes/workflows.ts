@@ -10,7 +10,7 @@ export const workflowParams = z.object({ namespace: text, name: text });
 
 export const version = text.optional().describe('By default the newest');
 
-const naming = {
+export const naming = {
   profile: z.enum(['spec', 'sonataflow']).optional(),
   file: text.optional().describe('Its name, for messages and to pick the profile. No file is read'),
 };
@@ -19,7 +19,12 @@ const naming = {
 const bundleType = 'application/vnd.millrace.definition+json';
 const bundle = z.strictObject({ text: z.string(), resources: z.record(z.string(), z.string()).optional(), ...naming });
 
-function sourceOf(request: Request, limits: DocumentLimits): DefinitionSource {
+export const definitionBody = z.union([
+  z.string().describe('A definition, in YAML or JSON'),
+  bundle.describe(`As ${bundleType}`),
+]);
+
+export function sourceOf(request: Request, limits: DocumentLimits): DefinitionSource {
   return mediaTypeOf(request.headers['content-type']).essence === bundleType
     ? check('field', bundle, dataOf(request, limits))
     : { text: textOf(request) };
@@ -33,7 +38,7 @@ export const workflowRoutes: readonly Route[] = [
     access: 'deploy',
     params: none,
     query: z.strictObject(naming),
-    body: z.union([z.string().describe('A definition, in YAML or JSON'), bundle.describe(`As ${bundleType}`)]),
+    body: definitionBody,
     answers: { 201: 'It is deployed', 200: 'This very content was deployed already' },
     async handle(request, { engine }) {
       if (request.body.length === 0)
