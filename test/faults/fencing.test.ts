@@ -28,16 +28,22 @@ async function freezeOnce(fleet) {
   await until(() => expect(gate.held.some(charged)).toBe(true));
 
   const before = await journalOf(fleet);
-  await victim.kill('SIGCONT');
-  await fleet.balanced();
   const ends = new Map(before.map(({ partition, offset }) => [partition, offset + 1]));
   const taken = new Set(before.flatMap(({ valid, numbers }) => (valid ? numbers : [])));
-  return (await journalOf(fleet)).filter(
-    ({ partition, offset, numbers }) => offset >= ends.get(partition) && numbers.some((number) => taken.has(number)),
-  );
+  const clashes = ({ numbers }) => numbers.some((number) => taken.has(number));
+  const later = async () => (await journalOf(fleet)).filter(({ partition, offset }) => offset >= ends.get(partition));
+
+  // Left alone, its next heartbeat would often stop it before it writes, which proves nothing about fencing.
+  const tellIt = fleet.servers.proxy.withholdExpulsions();
+  await victim.kill('SIGCONT');
+  const hasWritten = async () => (await later()).some((commit) => !commit.valid || clashes(commit));
+  await until(async () => expect(await hasWritten()).toBe(true), 15_000).catch(() => undefined);
+  tellIt();
+  await fleet.balanced();
+  return (await later()).filter(clashes);
 }
 
-/** A worker that wakes may learn from its group that it has lost the partitions before it writes, which proves nothing. */
+/** A round shows nothing if the worker froze in the middle of a commit, which then closes its partitions. */
 async function freezeUntilItWrites(fleet) {
   for (let round = 0; round < 8; round++) {
     const stale = await freezeOnce(fleet);
@@ -46,7 +52,7 @@ async function freezeUntilItWrites(fleet) {
   throw new Error('The frozen worker never appended after it woke');
 }
 
-describeServers('a worker that is frozen until it loses its partitions', {}, (servers) => {
+describeServers('a worker that is frozen until it loses its partitions', { proxied: true }, (servers) => {
   it('appends when it wakes, and adds no valid record', patient, async () => {
     const fleet = await ownFleet(servers, { sessionTimeout });
     const traffic = new Traffic(fleet);

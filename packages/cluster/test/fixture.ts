@@ -1,10 +1,10 @@
-import { execFile } from 'node:child_process';
 import { Kafka, logLevel } from 'kafkajs';
 import { onTestFinished } from 'vitest';
 import { openCluster } from '#cluster';
 import { openStateCache } from '#embedded';
 import { openEngine } from '#runtime';
 import { recordingHost } from '../../../test/contract/recording-host.ts';
+import { kcat as kcatOn, recordsOf } from '../../../test/faults/harness/topics.ts';
 import { services } from '../../../test/support/services.ts';
 
 export const soon = { timeout: 20_000, interval: 25 };
@@ -55,36 +55,8 @@ export async function kafkaClient(kind, options = {}, brokers = services.kafka) 
   return client;
 }
 
-export function kcat(args, input = '') {
-  return new Promise((resolve, reject) => {
-    const options = { maxBuffer: 1 << 26, timeout: 20_000 };
-    const child = execFile('kcat', ['-b', services.kafka.join(), ...args], options, (error, output) =>
-      error ? reject(error) : resolve(output),
-    );
-    child.stdin.end(input);
-  });
-}
+const shared = { addresses: services.kafka };
 
-/** All that a topic holds, as kcat reads it, with checksums checked. */
-export async function recordsIn(topic) {
-  const lines = await kcat([
-    '-C',
-    '-e',
-    '-q',
-    '-J',
-    '-X',
-    'check.crcs=true',
-    '-X',
-    'fetch.wait.max.ms=10',
-    '-t',
-    topic,
-  ]);
-  return lines
-    .split('\n')
-    .filter(Boolean)
-    .map((line) => {
-      const { headers = [], ...record } = JSON.parse(line);
-      const pairs = headers.flatMap((name, at) => (at % 2 === 0 ? [[name, headers[at + 1]]] : []));
-      return { ...record, headers: Object.fromEntries(pairs) };
-    });
-}
+export const kcat = (args, input) => kcatOn(shared, args, input);
+
+export const recordsIn = (topic) => recordsOf(shared, topic);

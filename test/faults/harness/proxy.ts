@@ -3,6 +3,8 @@ import { connect, createServer } from 'node:net';
 
 const produceKey = 0;
 const fetchKey = 1;
+const heartbeatKey = 12;
+const unknownMember = 25;
 
 /** Calls `onFrame` with each whole frame of Kafka's protocol, its length included. */
 function readFrames(socket, onFrame) {
@@ -24,6 +26,7 @@ export async function startProxy(brokerPort) {
   const sockets = new Set();
   const orders = [];
   const watchers = new Set();
+  let withheld;
 
   const server = createServer({ noDelay: true }, (client) => {
     const port = brokerPort();
@@ -35,15 +38,20 @@ export async function startProxy(brokerPort) {
     for (const socket of [client, broker]) sockets.add(socket.on('error', hangUp).on('close', hangUp));
 
     const doomed = new Map();
+    const heartbeats = new Set();
     readFrames(client, (request) => {
       const key = isFromWorker(request) ? request.readInt16BE(4) : undefined;
       const at = key === produceKey ? orders.findIndex(({ topic }) => request.includes(topic)) : -1;
       if (at >= 0) doomed.set(request.readInt32BE(8), orders.splice(at, 1)[0]);
       if (key === fetchKey) for (const watcher of watchers) watcher(request);
+      if (key === heartbeatKey) heartbeats.add(request.readInt32BE(8));
       broker.write(request);
     });
     readFrames(broker, (response) => {
-      const order = doomed.get(response.readInt32BE(4));
+      const id = response.readInt32BE(4);
+      const expels = heartbeats.delete(id) && response.readInt16BE(response.length - 2) === unknownMember;
+      if (expels && withheld) return void withheld.push(() => client.write(response));
+      const order = doomed.get(id);
       if (!order) return void client.write(response);
       if (order.how === 'hanging up') hangUp();
       order.resolve();
@@ -56,6 +64,15 @@ export async function startProxy(brokerPort) {
 
     /** Lets a worker's next write to the topic through, and loses the answer: by `hanging up`, or in `silence`. */
     dropAnswer: (topic, how) => new Promise((resolve) => orders.push({ topic, how, resolve })),
+
+    /** Holds back the answers that tell a worker that its group has given it up. Gives the function that sends them. */
+    withholdExpulsions() {
+      withheld = [];
+      return () => {
+        for (const send of withheld) send();
+        withheld = undefined;
+      };
+    },
 
     /** From now on, keeps the lowest offset that a worker has fetched from each partition of the topic. */
     watchFetches(topic) {

@@ -8,9 +8,19 @@ export async function kcat({ addresses }, args, input = '') {
   return (await running).stdout;
 }
 
-/** All that a topic holds: `{partition, offset, key, payload, headers}`. */
+/** All that a topic holds, with checksums checked: `{partition, offset, key, payload, headers}`. */
 export async function recordsOf(servers, topic) {
-  const lines = await kcat(servers, ['-C', '-t', topic, '-e', '-J', '-X', 'fetch.wait.max.ms=10']);
+  const lines = await kcat(servers, [
+    '-C',
+    '-t',
+    topic,
+    '-e',
+    '-J',
+    '-X',
+    'check.crcs=true',
+    '-X',
+    'fetch.wait.max.ms=10',
+  ]);
   return lines
     .split('\n')
     .filter(Boolean)
