@@ -1,7 +1,7 @@
 MILLRACE := node packages/cli/bin/millrace.js
 SERVICES := node test/services/services.mjs
 
-.PHONY: demo build lint test services services-stop schema bench
+.PHONY: demo build lint test services services-stop schema bench chaos simulate
 
 ## Runs the order example on the embedded engine.
 demo: build
@@ -37,3 +37,12 @@ schema: node_modules/.package-lock.json
 ## ARGS go to test/bench/bench.mjs, which lists them under --help.
 bench: build
 	node test/bench/bench.mjs $(ARGS)
+
+## A long, seeded run of faults on three brokers. ARGS: --seed N --minutes N
+chaos: build
+	$(SERVICES) install
+	node test/faults/chaos.mjs $(ARGS)
+
+## The deterministic simulation. ARGS: --seeds N, or --seed N to replay one
+simulate: build
+	node test/simulation/run.mjs $(ARGS)

@@ -45,7 +45,7 @@ export async function launch(args, pattern) {
 
 /** What one back end's measures run on. The broker and Redis are its own, so that nothing else loads or fills them. */
 export async function openRig(backend, stubUrl, serveArgs = []) {
-  const kafka = backend === 'kafka' ? await startPrivateKafka() : undefined;
+  const kafka = backend === 'kafka' ? await startPrivateKafka({ longLived: true }) : undefined;
   const redis = backend === 'kafka' ? await startPrivateRedis() : undefined;
   return {
     backend,
