@@ -1,15 +1,12 @@
 import { Command, CommanderError } from 'commander';
-import { commands, unbuiltCommands } from './commands/table.ts';
-import { type Exit, exitCodes, exitOf, Failure } from './failure.ts';
+import { commands } from './commands/table.ts';
+import { type Exit, exitCodes, exitOf } from './failure.ts';
 import { tell } from './terminal.ts';
 import { version } from './version.ts';
 
 /** Loads only the command that the arguments name. */
 async function dispatch(args: string[]): Promise<Exit> {
   const wanted = args[0] === 'help' ? args[1] : args[0];
-  if (wanted && unbuiltCommands.includes(wanted)) {
-    throw new Failure('invalid', `Millrace does not support the command '${wanted}' yet`);
-  }
   const program = new Command('millrace')
     .description('A durable, event-sourced engine for CNCF Serverless Workflow')
     .version(version)

@@ -20,6 +20,14 @@ export class Resources {
     this.failures = failures;
   }
 
+  /** The text of a document that the definition can do without. */
+  readIfThere(uri: string): string | undefined {
+    const text = getField(this.texts, uri);
+    if (text !== undefined) setField(this.used, uri, text);
+    else if (!this.failures.has(uri)) this.missing.add(uri);
+    return text;
+  }
+
   /** The text of the first of these URIs that can be had. If none can, that is reported at `place`. */
   read(place: Place, ...uris: [string, ...string[]]): { uri: string; text: string } | undefined {
     for (const uri of uris) {

@@ -13,6 +13,7 @@ export {
   type Person,
   type Saying,
   type TaskRequest,
+  taskRequestModel,
 } from './instance/people/formats.ts';
 export * from './instance/people/inbox.ts';
 export {

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '#dsl';
 import type { InstanceView } from '#kernel';
-import type { Deployed, EventReport, Page } from '#runtime';
+import type { Deployed, EventReport, Page, UserTaskView } from '#runtime';
 
 /** Recognises an answer of the API. A newer server may add to it. */
 export type Shape<Answer> = (body: unknown) => body is Answer;
@@ -12,6 +12,7 @@ function having<Answer>(...keys: (keyof Answer)[]): Shape<Answer> {
 export const isEmpty: Shape<undefined> = (body) => body === undefined;
 export const isStarted = having<Pick<InstanceView, 'id' | 'status'>>('id', 'status');
 export const isInstance = having<InstanceView>('id', 'status', 'workflow', 'waitingOn');
+export const isUserTask = having<UserTaskView>('id', 'taskKey', 'allowed');
 export const isState = having<{ seq: number; state: unknown }>('seq', 'state');
 export const isDeployment = having<Deployed & { warnings: Diagnostic[] }>('digest', 'warnings');
 export const isReported = having<{ items: EventReport[] }>('items');

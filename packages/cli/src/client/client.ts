@@ -43,7 +43,8 @@ export class Client {
   private readonly base: URL;
   private readonly credentials: Record<string, string>;
 
-  constructor(command: Command) {
+  /** `identity` holds the headers that name the caller to a server with no authentication. */
+  constructor(command: Command, identity: Record<string, string> = {}) {
     const { url, token, json = false } = command.opts<{ url: string; token?: string; json?: boolean }>();
     const whole = (url.includes('://') ? url : `http://${url}`).replace(/\/?$/, '/');
     if (!/^https?:/i.test(whole) || !URL.canParse(whole)) {
@@ -51,7 +52,7 @@ export class Client {
     }
     this.json = json;
     this.base = new URL(whole);
-    this.credentials = token ? { authorization: `Bearer ${headerValue(token.trim(), '--token')}` } : {};
+    this.credentials = token ? { authorization: `Bearer ${headerValue(token.trim(), '--token')}` } : identity;
   }
 
   get<Answer>(path: readonly string[], shape: Shape<Answer>, query?: Request['query']): Promise<Answer> {

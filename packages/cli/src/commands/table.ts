@@ -19,6 +19,5 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['suspend', 'Suspend instances', () => import('./control.ts')],
   ['resume', 'Resume suspended instances', () => import('./control.ts')],
   ['retry', 'Continue faulted instances from the task that failed', () => import('./control.ts')],
+  ['tasks', 'List your user tasks, or work on one', () => import('./tasks.ts')],
 ];
-
-export const unbuiltCommands: readonly string[] = ['tasks'];

@@ -3,8 +3,19 @@ import type { z } from 'zod';
 import type { HostFunction } from '#connectors';
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';
-import type { InstanceState, InstanceView } from '#kernel';
-import type { Clock, Deployed, Deployment, HistoryItem, InstanceQuery, Logger, Page } from '#runtime';
+import type { ConversationMessage, InstanceState, InstanceView, TaskRequest } from '#kernel';
+import type {
+  Clock,
+  ConversationView,
+  Deployed,
+  Deployment,
+  HistoryItem,
+  InboxQuery,
+  InstanceQuery,
+  Logger,
+  Page,
+  UserTaskView,
+} from '#runtime';
 import type { AccessOptions } from '#server';
 import type { libraryModel, readingModel } from './options.ts';
 
@@ -32,6 +43,12 @@ export interface EventDraft {
   readonly type: string;
   readonly data?: unknown;
   readonly [attribute: string]: unknown;
+}
+
+/** Somebody whom the program has identified. */
+export interface Person {
+  readonly user: string;
+  readonly groups?: readonly string[];
 }
 
 export interface StartOptions {
@@ -66,6 +83,17 @@ export interface Millrace {
   resume(id: string): Promise<InstanceView>;
   /** Continues a faulted instance from the task that failed. */
   retry(id: string): Promise<InstanceView>;
+
+  /** A person's open user tasks, unless `status` asks for others. */
+  userTasks(person: Person, query?: Partial<InboxQuery>): Promise<Page<UserTaskView>>;
+  userTask(person: Person, id: string): Promise<UserTaskView>;
+  /** Such as `{act: 'claim'}` or `{act: 'complete', outcome, data}`. Resolves once the change is durable. */
+  act(person: Person, id: string, request: TaskRequest): Promise<UserTaskView>;
+  conversations(person: Person, query?: Partial<InboxQuery>): Promise<Page<ConversationView>>;
+  /** Here and in `say`, `id` may also be a `conversationId`. */
+  messages(person: Person, id: string): Promise<ConversationMessage[]>;
+  /** Waits up to ten seconds for the agent's answer. */
+  say(person: Person, id: string, text: string): Promise<ConversationView>;
 
   /** Resolves to the completed event once it is durable. */
   send(event: EventDraft): Promise<CloudEvent>;

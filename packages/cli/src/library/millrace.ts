@@ -13,6 +13,7 @@ import { wireEngine } from '../wiring.ts';
 import { namespaceOf, parseWorkflowName } from '../wording.ts';
 import type { Millrace, MillraceOptions, StartOptions } from './api.ts';
 import { accessModel, checkOptions, libraryModel } from './options.ts';
+import { peopleMethods } from './people.ts';
 import { copyIn, copyOut, sourceOf } from './values.ts';
 
 const text = z.string().optional();
@@ -61,6 +62,7 @@ export async function createMillrace(options: MillraceOptions = {}): Promise<Mil
     suspend: async (id) => copyOut(engine().control(id, 'suspend')),
     resume: async (id) => copyOut(engine().control(id, 'resume')),
     retry: async (id) => copyOut(engine().control(id, 'retry')),
+    ...peopleMethods(engine),
     onEvent: async (listener) => engine().follow(isolated(listener, logger)),
     settled: async () => engine().settled(),
     nextAlarm: async () => engine().nextAlarm(),

@@ -42,6 +42,10 @@ export function traceReach({ root, tasks, deadline, onCancel }: Program): Reach 
           ...through(task.body),
           ...task.catches.flatMap(({ body, then }) => (body ? through(body, then) : then)),
         ];
+      case 'user-task':
+      case 'conversation':
+        for (const child of childrenOf(task)) waysOutOf(child, task);
+        return task.outcomes.length > 0 ? task.outcomes.map(({ then }) => then) : [undefined];
       case 'raise':
       case 'continue':
         return [];

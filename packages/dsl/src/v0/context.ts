@@ -1,3 +1,4 @@
+import type { Json, Scope } from '#expressions';
 import type { Place } from '../document/place.ts';
 import type { Program, WorkflowReference } from '../program/program.ts';
 import type { Catch, Task, TaskId } from '../program/task.ts';
@@ -28,6 +29,11 @@ export interface Context {
   readonly timeouts: readonly Place[];
   /** The parameter of the enclosing foreach state. */
   readonly item?: string;
+  /** The variables that the enclosing state adds, and those of the kernel that they are made of. */
+  readonly bound?: {
+    readonly variables: Readonly<Record<string, (scope: Scope) => Json>>;
+    readonly captures: readonly string[];
+  };
   /** Gathers the handlers of a state's actions that lead out of the state. */
   readonly escapes: Catch[];
   /** Gathers the event definitions that the workflow waits for, by pointer. */

@@ -1,7 +1,9 @@
 import type { Route } from '../route.ts';
 import { consoleRoutes } from './console.ts';
 import { controlRoutes } from './control.ts';
+import { conversationRoutes } from './conversations.ts';
 import { eventRoutes } from './events.ts';
+import { formRoute } from './forms.ts';
 import { insightRoutes } from './insight.ts';
 import { instanceRoutes } from './instances.ts';
 import { managementRoutes } from './management.ts';
@@ -10,6 +12,7 @@ import { metricsRoute } from './metrics.ts';
 import { openApiRoute } from './openapi.ts';
 import { probeRoutes } from './probes.ts';
 import { sonataflowRoutes } from './sonataflow.ts';
+import { taskRoutes } from './tasks.ts';
 import { workflowRoutes } from './workflows.ts';
 
 export const routes: readonly Route[] = [
@@ -20,6 +23,9 @@ export const routes: readonly Route[] = [
   ...insightRoutes,
   ...consoleRoutes,
   openApiRoute(() => routes),
+  ...taskRoutes,
+  formRoute,
+  ...conversationRoutes,
   ...probeRoutes,
   metricsRoute,
   meRoute,

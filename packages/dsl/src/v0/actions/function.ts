@@ -36,6 +36,10 @@ function argumentsOf(action: Place): Place {
 function inBackground(action: Place, { task }: Operation, context: Context): Operation {
   const call = [task, ...childrenOf(task)].find((candidate) => candidate.kind === 'call');
   if (!call) return { task, result: noResult };
-  const captures = [carrierOf(context), ...(context.item === undefined ? [] : [itemVariable(context.item)])];
+  const captures = [
+    carrierOf(context),
+    ...(context.bound?.captures ?? []),
+    ...(context.item === undefined ? [] : [itemVariable(context.item)]),
+  ];
   return { task: { ...added(action, 'async'), kind: 'spawn', call, captures }, result: noResult };
 }

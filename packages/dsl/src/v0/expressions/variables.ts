@@ -13,9 +13,17 @@ export function itemVariable(name: string): string {
   return `item:${name}`;
 }
 
-export function variablesIn({ item, profile }: Context): string[] {
+export function variablesIn({ item, profile, bound }: Context): string[] {
   const own = profile === 'sonataflow' ? ['SECRET'] : [];
-  return ['CONST', 'SECRETS', ...own, 'WORKFLOW', 'stateData', ...(item === undefined ? [] : [item])];
+  return [
+    'CONST',
+    'SECRETS',
+    ...own,
+    'WORKFLOW',
+    'stateData',
+    ...Object.keys(bound?.variables ?? {}),
+    ...(item === undefined ? [] : [item]),
+  ];
 }
 
 /** Gives the scope in which an expression finds the variables of the language, and no others. */
@@ -45,7 +53,10 @@ function lookupOf(name: string, reads: Parsed['reads'], context: Context): Looku
     case 'stateData':
       return (scope) => stateData(context, scope);
     default:
-      return (scope) => getField(wrapped(readInstance(scope)?.baggage.items), name);
+      return (
+        getField(context.bound?.variables ?? {}, name) ??
+        ((scope) => getField(wrapped(readInstance(scope)?.baggage.items), name))
+      );
   }
 }
 

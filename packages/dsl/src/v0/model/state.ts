@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { agentFields, choiceCode, userTaskFields } from '../../people/models.ts';
+import { taskEvents } from '../../program/people.ts';
 import { action, eventDataFilter } from './action.ts';
 import { flow, onErrors, timeouts } from './flow.ts';
 import { duration, expression, fields, flag, mapping, name, quantity, text } from './values.ts';
@@ -31,6 +33,7 @@ const onEvents = fields(
   { actionMode: mode, actions, eventDataFilter },
 );
 const branch = fields({}, { name: text, actions, timeouts: common.timeouts, workflowId: name });
+const work = { actions, actionMode: mode };
 
 export const states = z.union([
   state('event', { onEvents: z.array(onEvents).min(1, 'must not be empty') }, { exclusive: flag, timeout: duration }),
@@ -78,6 +81,43 @@ export const states = z.union([
       repeat: fields(
         {},
         { expression, checkBefore: flag, max: quantity, continueOnError: flag, stopOnEvents: z.array(name) },
+      ),
+    },
+  ),
+  state(
+    'usertask',
+    {},
+    {
+      ...userTaskFields,
+      taskOwner: text,
+      eventDataFilter,
+      taskOutcomes: z.array(
+        fields({ code: choiceCode }, { name: text, outcomeDecision: text, formKey: text, ...work, ...flow }),
+      ),
+      taskActions: z.array(fields({ code: choiceCode }, { name: text, ...work })),
+      taskListeners: z.array(fields({ taskEvent: z.enum(taskEvents) }, { eventDataFilter, ...work })),
+    },
+  ),
+  state(
+    'userproxyagent',
+    {},
+    {
+      ...agentFields,
+      output: agentFields.collectDataSchema,
+      dataFilter: eventDataFilter,
+      agentOutcomes: z.array(
+        fields(
+          {},
+          {
+            name: text,
+            condition: z.union([expression, z.boolean()]),
+            finish: flag,
+            message: text,
+            dataFilter: eventDataFilter,
+            ...work,
+            ...flow,
+          },
+        ),
       ),
     },
   ),

@@ -54,6 +54,7 @@ export const statesWorkflowModel = z.looseObject({
   schemaVersion: text.optional(),
   annotations: z.array(anything).optional(),
   metadata: mapping.optional(),
+  forms: mapping.optional().describe('JSON Schemas, or their URIs, by formKey'),
   expressionLang: text.optional(),
   start: z.union([name, fields({}, { stateName: name, schedule })]).optional(),
   dataInputSchema: schema,

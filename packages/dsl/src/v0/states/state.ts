@@ -20,6 +20,8 @@ import { parallel } from './parallel.ts';
 import { delay, sleep } from './sleep.ts';
 import { subflow } from './subflow.ts';
 import { switchState } from './switch.ts';
+import { userAgent } from './user-agent.ts';
+import { userTask } from './user-task.ts';
 
 const kinds: Readonly<Record<string, StateKind>> = {
   callback,
@@ -32,6 +34,8 @@ const kinds: Readonly<Record<string, StateKind>> = {
   sleep,
   subflow,
   switch: switchState,
+  userproxyagent: userAgent,
+  usertask: userTask,
 };
 
 /** The outermost task of a state has the state's pointer as its id, since that is where transitions lead. */

@@ -23,7 +23,8 @@ export function awaitsDeletions(run: Run, outer: Frame, interruption: Interrupti
     if (reactions && userTaskOf(state, frame.id).status === 'open') {
       changeTask(run, frame, { change: 'deleted', set: { status: 'cancelled' }, interruption, reactions });
     }
-    awaits ||= frame.interruption === interruption && frame.reactions.length > 0;
+    // Nothing overtakes a cancellation, since an error handler could then lose it.
+    awaits ||= frame.reactions.length > 0 && (frame.interruption === interruption || frame.interruption === 'cancel');
   }
   return awaits;
 }

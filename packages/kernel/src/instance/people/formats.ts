@@ -11,7 +11,7 @@ export type Person = z.infer<typeof person>;
 
 const data = jsonObject.optional();
 
-const taskRequest = z.discriminatedUnion('act', [
+export const taskRequestModel = z.discriminatedUnion('act', [
   z.object({ act: z.literal('claim') }),
   z.object({ act: z.literal('release') }),
   z.object({ act: z.literal('assign'), user: z.string() }),
@@ -21,7 +21,7 @@ const taskRequest = z.discriminatedUnion('act', [
   z.object({ act: z.literal('action'), code: z.string(), data }),
 ]);
 
-export type TaskRequest = z.infer<typeof taskRequest>;
+export type TaskRequest = z.infer<typeof taskRequestModel>;
 
 const optionalText = z.string().optional();
 
@@ -39,7 +39,7 @@ export const sayingModel = z.object({ text: z.string().default(''), media: z.arr
 export type Saying = z.infer<typeof sayingModel>;
 
 export const peopleCommands = [
-  z.object({ type: z.literal('act'), frame: frameId, person, request: taskRequest }),
+  z.object({ type: z.literal('act'), frame: frameId, person, request: taskRequestModel }),
   z.object({ type: z.literal('say'), frame: frameId, person, saying: sayingModel }),
 ] as const;
 

@@ -147,7 +147,7 @@ function changeTask(state: InstanceState, record: RecordOf<'usertask.changed'>, 
     revision: before.revision + 1,
     updatedAt: time,
   };
-  if (interruption !== undefined) frameOf(state, frame).interruption = interruption;
+  if (set?.status) frameOf(state, frame).interruption = interruption;
   if (set?.status === 'completed' || interruption !== undefined) delete frameOf(state, frame).timers?.due;
   storeTask(state, record, task, action === undefined ? null : { actionCode: action, data: data ?? {}, user: by });
 }

@@ -19,7 +19,12 @@ function create(run: Run, frame: Frame, task: UserTask): void {
   const reactions = reactionsTo(task, 'created', assigned);
   record(run, { type: 'usertask.created', frame: frame.id, task: task.id, terms, reactions });
   announceTask(run, frame, 'created');
-  if (terms.dueDate !== undefined) setTimer(run, frame, 'due', Date.parse(terms.dueDate) - run.world.now);
+  armDueDate(run, frame);
+}
+
+function armDueDate(run: Run, frame: Frame): void {
+  const { dueDate, overdue } = userTaskOf(run.state, frame.id);
+  if (dueDate !== undefined && !overdue) setTimer(run, frame, 'due', Date.parse(dueDate) - run.world.now);
 }
 
 function interrupt(run: Run, interruption: Interruption): void {
@@ -62,7 +67,8 @@ export const userTask: Behaviour<UserTask> = {
   },
 
   revive(run, frame) {
-    if (run.state.userTasks?.[frame.id]?.status !== 'cancelled' || frame.interruption !== undefined) return;
+    if (run.state.userTasks?.[frame.id]?.status !== 'cancelled' || frame.interruption === 'cancel') return;
     changeTask(run, frame, { change: 'reopened', set: { status: 'open' } });
+    armDueDate(run, frame);
   },
 };
