@@ -71,7 +71,7 @@ function pageAt({ path: [section, first, second], query }: Address): ReactNode {
     case 'instances':
       return first ? <InstancePage id={first} /> : <InstancesPage filters={query} />;
     case 'events':
-      return <EventsPage type={query.type} />;
+      return <EventsPage />;
     case 'inbox':
       return <InboxPage kind={first} id={second} />;
     case 'cluster':

@@ -12,9 +12,9 @@ export function spellDuration(ms: number): string {
   return `${amount < 10 ? Number(amount.toFixed(1)) : Math.round(amount)} ${unit}`;
 }
 
-export function spellDistance(time: string): string {
-  const ahead = Date.parse(time) - Date.now();
-  if (ahead <= 0 && ahead > -60_000) return 'just now';
+export function spellDistance(time: string, now: number): string {
+  const ahead = Date.parse(time) - now;
+  if (ahead <= 1500 && ahead > -10_000) return 'just now';
   return ahead > 0 ? `in ${spellDuration(ahead)}` : `${spellDuration(-ahead)} ago`;
 }
 

@@ -1,5 +1,5 @@
 import { AggregatorRegistry, collectDefaultMetrics, Registry } from 'prom-client';
-import { endings, type Histogram, type Measurements, type PartitionLoad } from '#runtime';
+import { endings, type Histogram, type Measurements, type PartitionLoad, type Survey } from '#runtime';
 
 interface Sample {
   readonly value: number;
@@ -21,8 +21,11 @@ collectDefaultMetrics({ register: ofProcess });
 export const { contentType } = ofProcess;
 
 /** The engine counts by itself, so prom-client only has to write the numbers out. */
-export async function expose(measurements: Measurements): Promise<string> {
-  const families = familiesOf(measurements).map((family) => ({ ...family, aggregator: 'first' }));
+export async function expose(measurements: Measurements, survey?: Survey): Promise<string> {
+  const families = [...familiesOf(measurements), ...kafkaFamilies(survey)].map((family) => ({
+    ...family,
+    aggregator: 'first',
+  }));
   return `${await AggregatorRegistry.aggregate([families]).metrics()}\n${await ofProcess.metrics()}`;
 }
 
@@ -50,6 +53,17 @@ function familiesOf({ tally, partitions }: Measurements): Family[] {
     histogram('millrace_commit_duration_seconds', 'Time for the journal to make a commit durable', tally.commitSeconds),
     histogram('millrace_commit_size_bytes', 'Length of a commit before compression', tally.commitSize),
     histogram('millrace_timer_lateness_seconds', 'Time from due to fired', tally.timerLatenessSeconds),
+  ];
+}
+
+function kafkaFamilies(survey: Survey | undefined): Family[] {
+  if (survey?.inputLag === undefined) return [];
+  const lags = survey.partitions.map(({ partition, lag }) => sample(lag, { partition }));
+  return [
+    gauge('millrace_kafka_command_lag', "Commands in Kafka past the group's offset, in the whole cluster", lags),
+    gauge('millrace_kafka_input_lag', "Input events past the group's offset, in the whole cluster", [
+      sample(survey.inputLag),
+    ]),
   ];
 }
 

@@ -5,6 +5,7 @@ import { live, useAnswer } from '../api/hooks.ts';
 import { Badge, Facts, Table } from '../parts/facts.tsx';
 import { Empty, Loaded } from '../parts/notices.tsx';
 import { Card, Screen } from '../parts/screen.tsx';
+import { counted } from '../wording.ts';
 
 export function ClusterPage(): ReactNode {
   const survey = useAnswer<Survey>(endpoint(['cluster']), { ...live, refreshInterval: 5000 });
@@ -39,12 +40,12 @@ function Overview({ survey: { workers, partitions, inputLag, deadLetters, troubl
       </div>
       <div className="columns">
         <Card title="Workers">
-          <Table columns={['Worker', 'Host', 'Partitions']}>
+          <Table columns={['Worker', 'Host', 'Holds']}>
             {workers.map(({ id, host }) => (
               <tr key={id}>
                 <td className="mono">{id}</td>
                 <td>{host}</td>
-                <td>{partitions.flatMap(({ partition, worker }) => (worker === id ? partition : [])).join(', ')}</td>
+                <td>{counted(partitions.filter(({ worker }) => worker === id).length, 'partition')}</td>
               </tr>
             ))}
           </Table>

@@ -7,7 +7,7 @@ import { Badge, Table, Time } from '../parts/facts.tsx';
 import { Empty, Loaded } from '../parts/notices.tsx';
 import { Card, Screen } from '../parts/screen.tsx';
 
-export function EventsPage({ type }: { type?: string }): ReactNode {
+export function EventsPage(): ReactNode {
   const recent = useAnswer<Page<EventReport>>(endpoint(['events']));
   const maySend = useMay('send');
   return (
@@ -19,7 +19,7 @@ export function EventsPage({ type }: { type?: string }): ReactNode {
         {maySend && (
           <Card title="Send an event">
             <div className="padded">
-              <EventForm draft={{ type }} />
+              <EventForm draft={{}} />
             </div>
           </Card>
         )}

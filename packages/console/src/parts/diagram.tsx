@@ -26,10 +26,12 @@ export function Diagram({ outline: { graph, undrawn }, taken, ...rest }: Diagram
   if (!graph) return <Empty title="No diagram">{undrawn}</Empty>;
   const { width, height, nodes, edges } = graph;
   const scale = zoom ?? 1;
+  // A tall one shrinks only so far as it stays legible, and then scrolls.
+  const fitted = { maxWidth: '100%', maxHeight: `max(${height * 0.7}px, 100vh - 248px)` };
   return (
     <div className={`diagram ${rest.tones ? 'traced' : ''}`}>
       <div className="canvas">
-        <svg viewBox={`0 0 ${width} ${height}`} width={width * scale} className={zoom ? '' : 'fitted'}>
+        <svg viewBox={`0 0 ${width} ${height}`} width={width * scale} style={zoom ? undefined : fitted}>
           <title>The workflow's tasks</title>
           <marker
             id="arrow"

@@ -20,9 +20,10 @@ export interface EditorProps {
 
 const look = [
   EditorView.theme({
-    '&': { height: '100%', fontSize: '12.5px' },
+    '&': { maxHeight: 'max(360px, 100vh - 230px)', fontSize: '12.5px' },
     '&.cm-focused': { outline: 'none' },
     '.cm-scroller': { fontFamily: 'var(--mono)', lineHeight: '1.6' },
+    '.cm-content, .cm-gutter': { minHeight: '340px !important' },
     '.cm-content': { caretColor: 'var(--ink) !important' },
     '.cm-gutters': { background: 'var(--surface) !important', color: 'var(--faint) !important', border: 'none' },
     '.cm-activeLine': { background: 'color-mix(in srgb, var(--accent) 14%, transparent) !important' },
@@ -36,6 +37,16 @@ const look = [
     ]),
   ),
 ];
+
+/** When a browser types over a selection by itself, it tries to carry the colours along in inline styles. */
+const typingOver = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { state } = view;
+    if (inputType !== 'insertText' || data === null || state.readOnly || state.selection.main.empty) return false;
+    view.dispatch(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    return true;
+  },
+});
 
 /** It lives in a shadow root, where CodeMirror styles it without the inline style sheet that the page's policy forbids. */
 export default function Editor({ initial, onChange, diagnostics, focus }: EditorProps): ReactNode {
@@ -53,6 +64,7 @@ export default function Editor({ initial, onChange, diagnostics, focus }: Editor
       keymap.of([...defaultKeymap, ...historyKeymap]),
       yaml(),
       look,
+      typingOver,
       EditorState.readOnly.of(!tell),
       EditorView.contentAttributes.of({ 'aria-label': 'Definition' }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && tell?.(state.doc.toString())),
@@ -80,7 +92,7 @@ export default function Editor({ initial, onChange, diagnostics, focus }: Editor
     view.current.focus();
   }, [focus]);
 
-  return <div className="editor" ref={host} />;
+  return <div ref={host} />;
 }
 
 function rangeOf(text: Text, { line, column = 1 }: { line: number; column?: number }): { from: number; to: number } {

@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import type { Outline } from '#dsl';
 import type { Json } from '#expressions';
 import type { EventReport } from '../api/answers.ts';
 import { endpoint, postText } from '../api/client.ts';
@@ -12,6 +13,10 @@ export interface EventDraft {
   readonly source?: string;
   readonly data?: Json;
   readonly extensions?: readonly (readonly [name: string, value: string])[];
+}
+
+export function draftOf(outline: Outline | undefined, type: string | undefined): EventDraft {
+  return { type, source: outline?.events.find((event) => event.type === type)?.source || undefined };
 }
 
 export function EventForm({ draft: { type, source, data, extensions = [] } }: { draft: EventDraft }): ReactNode {

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { useNow } from '../clock.ts';
 import { instanceLink } from '../navigation.ts';
 import { shortId, spellDistance } from '../wording.ts';
 
@@ -20,7 +21,7 @@ export function Badge({ status }: { status: string }): ReactNode {
 export function Time({ at }: { at: string }): ReactNode {
   return (
     <time dateTime={at} title={new Date(at).toLocaleString()}>
-      {spellDistance(at)}
+      {spellDistance(at, useNow())}
     </time>
   );
 }

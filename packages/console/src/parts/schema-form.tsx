@@ -1,6 +1,6 @@
 // The package's index also imports its usual validator, which is not installed.
 import Form from '@rjsf/core/lib/components/Form.js';
-import type { ReactNode } from 'react';
+import { type ReactNode, useId } from 'react';
 import type { Json, JsonObject } from '#expressions';
 import { validator } from './schema-validator.ts';
 
@@ -23,6 +23,7 @@ export default function SchemaForm({
   onSubmit,
   children,
 }: SchemaFormProps): ReactNode {
+  const idPrefix = useId();
   return (
     <Form
       schema={schema}
@@ -31,7 +32,9 @@ export default function SchemaForm({
       disabled={disabled}
       showErrorList={false}
       noHtml5Validate
-      focusOnFirstError
+      focusOnFirstError={({ property }) => document.getElementById(`${idPrefix}_${property}`)?.focus()}
+      onError={() => undefined}
+      idPrefix={idPrefix}
       onChange={({ formData }) => onChange?.(formData ?? {})}
       onSubmit={({ formData }, { nativeEvent, target }) => {
         const submitter = nativeEvent instanceof SubmitEvent ? nativeEvent.submitter : null;

@@ -1,5 +1,5 @@
 import { type OutputUnit, type Schema, Validator } from '@cfworker/json-schema';
-import { type RJSFSchema, type RJSFValidationError, toErrorSchema, type ValidatorType } from '@rjsf/utils';
+import { ErrorSchemaBuilder, type RJSFSchema, type ValidatorType } from '@rjsf/utils';
 
 /** Keywords whose errors only say that there are others further in. */
 const summaries = ['properties', 'items', 'prefixItems', '$ref', 'allOf', 'if', 'additionalProperties'];
@@ -14,12 +14,14 @@ function faultsOf(schema: RJSFSchema, data: unknown): OutputUnit[] {
   }
 }
 
-function formError({ keyword, instanceLocation, error }: OutputUnit): RJSFValidationError {
-  const path = instanceLocation.split('/').slice(1).map(decodeURIComponent);
+function placed({ keyword, instanceLocation, error }: OutputUnit): { path: string[]; message: string } {
+  const path = instanceLocation
+    .split('/')
+    .slice(1)
+    .map((step) => decodeURI(step).replaceAll('~1', '/').replaceAll('~0', '~'));
   const missing = keyword === 'required' ? /"(.*)"/s.exec(error)?.[1] : undefined;
-  const message = missing === undefined ? error.replace(/^(?:Instance|String)\b/, 'This') : 'This is required.';
-  const property = [...path, ...(missing === undefined ? [] : [missing])].map((key) => `[${JSON.stringify(key)}]`);
-  return { name: keyword, message, property: property.join(''), stack: message };
+  if (missing !== undefined) return { path: [...path, missing], message: 'This is required.' };
+  return { path, message: error.replace(/^(?:Instance|String)\b/, 'This') };
 }
 
 /** The forms' usual validator compiles schemas to code, which the page's policy forbids. This one interprets them. */
@@ -27,9 +29,10 @@ export const validator: ValidatorType = {
   isValid: (schema, data, { definitions, $defs }) => faultsOf({ definitions, $defs, ...schema }, data).length === 0,
   rawValidation: () => ({}),
   validateFormData(data, schema) {
-    const errors = faultsOf(schema, data).flatMap((fault) =>
-      summaries.includes(fault.keyword) ? [] : formError(fault),
-    );
-    return { errors, errorSchema: toErrorSchema(errors) };
+    const faults = faultsOf(schema, data).flatMap((fault) => (summaries.includes(fault.keyword) ? [] : placed(fault)));
+    const builder = new ErrorSchemaBuilder();
+    for (const { path, message } of faults) builder.addErrors(message, path);
+    const errors = faults.map(({ path, message }) => ({ property: path.join('_'), message, stack: message }));
+    return { errors, errorSchema: builder.ErrorSchema };
   },
 };

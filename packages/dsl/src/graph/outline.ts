@@ -15,6 +15,8 @@ export interface Outline {
   readonly inputSchema?: JsonObject;
   /** The types of the events that start it. */
   readonly startsOn: readonly string[];
+  /** The events that a 0.x definition declares, with the source that each must come from. */
+  readonly events: readonly { type?: string; source?: string }[];
 }
 
 export async function outlineOf(program: Program, source: DefinitionSource): Promise<Outline> {
@@ -23,11 +25,14 @@ export async function outlineOf(program: Program, source: DefinitionSource): Pro
     (error: Error) => ({ undrawn: `The workflow cannot be drawn: ${error.message}` }),
   );
   const trigger = program.schedule?.on;
+  const declared = fieldAt(program.definition, 'events');
+  const events = Array.isArray(declared) ? declared : [];
   const schema = inputSchemaOf(program.definition, source);
   return {
     ...drawing,
     inputSchema: isObject(schema) ? schema : undefined,
     startsOn: trigger ? eventTypes(trigger) : [],
+    events: events.map((event) => ({ type: textAt(event, 'type'), source: textAt(event, 'source') })),
   };
 }
 

@@ -11,6 +11,8 @@ const keywords: Partial<Record<Task['kind'], string>> = {
   invoke: 'call',
   consume: 'call',
   spawn: 'call',
+  'user-task': 'call',
+  conversation: 'call',
 };
 
 export function fieldAt(value: Json | undefined, ...path: string[]): Json | undefined {
@@ -40,7 +42,12 @@ function detailOf(task: Task): string | undefined {
     case 'try':
       return task.catches.some(({ retry }) => retry) ? 'retries' : undefined;
     case 'emit':
-      return textAt(definition, 'emit', 'event', 'with', 'type');
+      return (
+        textAt(definition, 'emit', 'event', 'with', 'type') ??
+        textAt(definition, 'eventRef', 'triggerEventRef') ??
+        textAt(definition, 'eventRef', 'produceEventRef') ??
+        textAt(definition, 'publish', 'event')
+      );
     case 'wait':
       return textAt(definition, 'wait') ?? textAt(definition, 'duration');
     case 'call':
@@ -55,7 +62,8 @@ export function describe(task: Task, work: Task, parts: readonly Task[]): Pick<G
   const state = /^\/states\/\d+$/.test(task.id) ? textAt(task.definition, 'type') : undefined;
   const isBranch = /^\/states\/\d+\/branches\/\d+$/.test(task.id);
   const kind = state ?? (isBranch ? 'branch' : (keywords[work.kind] ?? work.kind));
-  const detail = [task, ...parts].map(detailOf).findLast((text) => text !== undefined);
+  const converses = [task, ...parts].some((part) => part.kind === 'conversation');
+  const detail = [task, ...(converses ? [] : parts)].map(detailOf).findLast((text) => text !== undefined);
   const name = isPosition(task.name) && task.id.startsWith('/states/') ? (detail ?? kind) : task.name;
   return { name, kind, detail: detail === name ? undefined : detail };
 }
@@ -69,7 +77,11 @@ export function caseLabel({ definition }: Task, name: string): string {
 }
 
 export function outcomeLabel({ definition }: Task, position: number): string | undefined {
-  const outcome = fieldAt(fieldAt(definition, 'taskOutcomes') ?? fieldAt(definition, 'agentOutcomes'), `${position}`);
+  const outcomes =
+    fieldAt(definition, 'with', 'outcomes') ??
+    fieldAt(definition, 'taskOutcomes') ??
+    fieldAt(definition, 'agentOutcomes');
+  const outcome = fieldAt(outcomes, `${position}`);
   return textAt(outcome, 'name') ?? textAt(outcome, 'code');
 }
 

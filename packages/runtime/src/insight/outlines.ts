@@ -36,7 +36,7 @@ export async function check(
   options: CompileOptions,
 ): Promise<Checked> {
   const { program, diagnostics, source } = await pin(given, load, options);
-  if (!program) return { valid: false, diagnostics, startsOn: [] };
+  if (!program) return { valid: false, diagnostics, startsOn: [], events: [] };
   const { outlineOf } = await loadDrawing();
   return { valid: true, diagnostics, workflow: program.workflow, ...(await outlineOf(program, source)) };
 }

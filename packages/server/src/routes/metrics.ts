@@ -1,3 +1,4 @@
+import { within } from '#runtime';
 import { none } from '../parameters.ts';
 import { type Route, route } from '../route.ts';
 
@@ -11,7 +12,9 @@ export const metricsRoute: Route = route({
   answers: { 200: "The metrics, in Prometheus's text format" },
   async handle(_, { engine }) {
     const { contentType, expose } = await import('../prometheus.ts');
-    const body = Buffer.from(await expose(engine.measurements()));
+    // While Kafka is away, the other metrics matter most.
+    const survey = await within(1000, engine.survey()).catch(() => undefined);
+    const body = Buffer.from(await expose(engine.measurements(), survey));
     return { status: 200, headers: { 'content-type': contentType }, body };
   },
 });

@@ -134,6 +134,8 @@ function Work({ task }: Props): ReactNode {
         onChange={setDraft}
         onSubmit={(data, form) => complete(data, form.get('outcome')?.toString())}
       >
+        {/* Enter in a field presses a form's first button, and must not choose among outcomes. */}
+        <button type="submit" hidden disabled={outcomes.length > 1 || !may('complete')} />
         <Failure error={further ? undefined : error} />
         <div className="row end">
           {may('claim') && !may('complete') && <span className="muted">Claim the task to work on it.</span>}

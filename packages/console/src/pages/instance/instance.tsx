@@ -65,7 +65,7 @@ function Story({ instance }: { instance: InstanceView }): ReactNode {
       <div className="columns story">
         {run && <WorkflowCard drawn={drawn} cursor={cursor} onCursor={setCursor} {...overlay} />}
         <div className="stack">
-          <Waits instance={instance} diagram={diagram} />
+          <Waits instance={instance} outline={drawn.data} />
           {record && <Journal id={instance.id} records={records} record={record} diagram={diagram} onMove={move} />}
           {visits && <Timeline visits={visits} onPick={move} />}
         </div>

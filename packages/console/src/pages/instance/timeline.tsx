@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { useNow } from '../../clock.ts';
 import { toneOf } from '../../parts/facts.tsx';
 import { Empty } from '../../parts/notices.tsx';
 import { Card } from '../../parts/screen.tsx';
@@ -9,7 +10,7 @@ const mostRows = 200;
 
 export function Timeline({ visits, onPick }: { visits: readonly Visit[]; onPick(seq: number): void }): ReactNode {
   const shown = visits.slice(-mostRows);
-  const now = Date.now();
+  const now = useNow();
   const beginOf = ({ first }: Visit): number => Date.parse(first.at);
   const endOf = ({ last }: Visit): number => (last ? Date.parse(last.at) : now);
   const origin = Math.min(...shown.map(beginOf));

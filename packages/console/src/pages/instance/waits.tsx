@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import type { Diagram } from '#dsl';
+import type { Outline } from '#dsl';
 import type { InstanceView, Wait } from '../../api/answers.ts';
 import { useMay } from '../../api/hooks.ts';
 import { link } from '../../navigation.ts';
 import { nodeAt } from '../../parts/diagram.tsx';
 import { Dialog } from '../../parts/dialog.tsx';
-import { type EventDraft, EventForm } from '../../parts/event-form.tsx';
+import { draftOf, type EventDraft, EventForm } from '../../parts/event-form.tsx';
 import { InstanceLink, Time } from '../../parts/facts.tsx';
 import { Card } from '../../parts/screen.tsx';
 
@@ -18,7 +18,7 @@ const timers = {
   deadline: "The workflow's time is up",
 };
 
-export function Waits({ instance, diagram }: { instance: InstanceView; diagram?: Diagram }): ReactNode {
+export function Waits({ instance, outline }: { instance: InstanceView; outline?: Outline }): ReactNode {
   const [draft, setDraft] = useState<EventDraft>();
   const maySend = useMay('send');
   const waits = new Map(instance.waitingOn.map((wait) => [JSON.stringify(wait), wait]));
@@ -29,10 +29,13 @@ export function Waits({ instance, diagram }: { instance: InstanceView; diagram?:
           <ul className="waits">
             {[...waits].map(([key, wait]) => (
               <li key={key} className="item">
-                <strong className="clipped">{nodeAt(diagram, wait.task)?.name}</strong>
+                <strong className="clipped">{nodeAt(outline?.graph, wait.task)?.name}</strong>
                 <span>{inWords(wait)}</span>
                 {wait.kind === 'event' && maySend && (
-                  <button type="button" onClick={() => setDraft(draftFor(instance.id, wait))}>
+                  <button
+                    type="button"
+                    onClick={() => setDraft({ ...draftOf(outline, wait.type), ...keysFor(instance.id, wait) })}
+                  >
                     Send…
                   </button>
                 )}
@@ -96,8 +99,8 @@ function inWords(wait: Wait): ReactNode {
 }
 
 /** Only the definition knows where a key is read from. Most are a field of the data, or an extension, of its name. */
-function draftFor(id: string, { type, correlation = {} }: Extract<Wait, { kind: 'event' }>): EventDraft {
+function keysFor(id: string, { correlation = {} }: Extract<Wait, { kind: 'event' }>): EventDraft {
   const keys = Object.entries(correlation).flatMap(([name, value]) => (value === null ? [] : [[name, value] as const]));
   const extensions = keys.filter(([name]) => /^[a-z0-9]+$/.test(name) && !['id', 'source', 'type'].includes(name));
-  return { type, data: Object.fromEntries(keys), extensions: [['millraceto', id], ...extensions] };
+  return { data: Object.fromEntries(keys), extensions: [['millraceto', id], ...extensions] };
 }

@@ -6,12 +6,13 @@ import { useWork } from '../../api/hooks.ts';
 import { go, instanceLink } from '../../navigation.ts';
 import { JsonField, parseJson } from '../../parts/data.tsx';
 import { Field, Form } from '../../parts/dialog.tsx';
-import { EventForm } from '../../parts/event-form.tsx';
+import { draftOf, EventForm } from '../../parts/event-form.tsx';
 import { SchemaForm } from '../../parts/lazy.ts';
 import { Failure, Loading } from '../../parts/notices.tsx';
 import { Card, Choice } from '../../parts/screen.tsx';
 
-export function StartForm({ drawn: { workflow, inputSchema, startsOn } }: { drawn: Drawn }): ReactNode {
+export function StartForm({ drawn }: { drawn: Drawn }): ReactNode {
+  const { workflow, inputSchema, startsOn } = drawn;
   const ways = [...(startsOn.length > 0 ? ['Event'] : []), ...(inputSchema ? ['Form'] : []), 'JSON'];
   const [way, setWay] = useState(ways[0] ?? 'JSON');
   const { busy, error, run } = useWork();
@@ -26,7 +27,7 @@ export function StartForm({ drawn: { workflow, inputSchema, startsOn } }: { draw
   return (
     <Card title="Start an instance" tools={ways.length > 1 && <Choice options={ways} chosen={way} onChoose={setWay} />}>
       <div className="padded">
-        {way === 'Event' && <EventForm draft={{ type: startsOn[0] }} />}
+        {way === 'Event' && <EventForm draft={draftOf(drawn, startsOn[0])} />}
         {way === 'Form' && inputSchema && (
           <Suspense fallback={<Loading />}>
             <SchemaForm
