@@ -21,6 +21,7 @@ import { Outbox } from './outbox.ts';
 import { type Memory, recover } from './recovery.ts';
 import { Replies } from './replies.ts';
 import { Snapshots } from './snapshots.ts';
+import { vigilOver } from './vigil.ts';
 
 const housekeepingMs = 1000;
 const entitiesPerCheckpoint = 5000;
@@ -86,7 +87,11 @@ export class Partition implements OpenPartition {
     this.calls = new Calls(services.connector, (message) => this.post(message));
     this.snapshots = new Snapshots(memory, services.settings.snapshotEveryBytes);
     this.alarms = new Alarms(this);
-    this.housekeeper = setInterval(() => this.keepHouse(), housekeepingMs).unref();
+    const keepVigil = vigilOver(this);
+    this.housekeeper = setInterval(() => {
+      this.keepHouse();
+      keepVigil();
+    }, housekeepingMs).unref();
     this.between(() => this.resumeCalls()).catch(() => undefined);
     void this.projector.flushQuietly();
   }
