@@ -73,6 +73,26 @@ describeOnBoth('operating on instances', (mill) => {
     expect([(await act(early, 'resume')).status, (await act(late, 'resume')).status]).toEqual(['completed', 'faulted']);
   });
 
+  it('keeps for a retry an addressed event that came behind the failure which a resume brings out', async () => {
+    const instance = await mill.start(`do:
+      - f:
+          fork:
+            branches:
+              - hurried: {listen: {to: {one: {with: {type: first}}}}, timeout: {after: PT1M}}
+              - patient: {listen: {to: {one: {with: {type: second}}}}}`);
+    await mill.until(instance);
+    await act(instance, 'suspend');
+    await mill.skip(120_000);
+    await mill.send(event('second', 2, { millraceto: instance.id }));
+    await eventually(async () => expect((await mill.history(instance)).at(-1).type).toBe('command.held'));
+    expect((await act(instance, 'resume')).status).toBe('faulted');
+    expect((await act(instance, 'retry')).waitingOn.filter(({ kind }) => kind === 'event')).toMatchObject([
+      { type: 'first' },
+    ]);
+    await mill.send(event('first', 1, { millraceto: instance.id }));
+    expect(await mill.outputOf(instance)).toEqual([[1], [2]]);
+  });
+
   it('retries from the task that failed, as a new effect, and repeats nothing that had completed', async () => {
     const world = breakable();
     const instance = await mill.run(`do:

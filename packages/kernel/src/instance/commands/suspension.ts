@@ -28,6 +28,8 @@ export function resume(run: Run): void {
     workThrough(run);
     fireTimers(run, at);
     if (!hasEnded(run.state)) takeIn(run, command);
+    // Nothing else has a copy of an addressed event, and a retry may wait for it.
+    else if (run.state.phase === 'faulted' && command.type === 'address') address(run, command);
   }
   workThrough(run);
   fireTimers(run, run.world.now);
