@@ -62,7 +62,8 @@ export class Clients {
     if (family.triggered) await this.#send(cloudEvent(key, `${family.name}.start`, { key, v: 1 }));
     else {
       // A start with no idempotency key cannot be made again, so after a failure it may or may not have an instance.
-      const view = await (stormy && random.chance(0.4)
+      // A frozen worker may even take it in after the broadcasts, which the instance would then rightly miss.
+      const view = await (stormy && !family.hearsBroadcasts && random.chance(0.5)
         ? this.#cluster.onAnyWorker(start({ waitMs })).catch(() => undefined)
         : this.#cluster.insist(start({ waitMs, idempotencyKey: key })));
       if (!view) return;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 /**
  * Runs searches one after another in a process of their own, since the simulation takes its timers over, and gives a
- * report of each. A search is `{from, seeds}`, and perhaps `plant`, `trace`, `digest` and `maxFailures`.
+ * report of each. A search is `{from, seeds}`, and perhaps `plant`, `trace`, `digest`, `announce` and `maxFailures`.
  */
 export function explore(...searches) {
   return new Promise((resolve, reject) => {

@@ -5,7 +5,7 @@ import { explore } from './explore.mjs';
 import { plants } from './plants.mjs';
 
 const usage = 'usage: node test/simulation/run.mjs [--seeds N] [--from N] [--seed N] [--jobs N] [--plant NAME]';
-const seedsPerProcess = 5000;
+const seedsPerProcess = 10_000;
 
 function readOptions() {
   const text = { type: 'string' };
@@ -29,15 +29,13 @@ async function run({ from, seeds, jobs, plant, trace }) {
   let next = from;
   async function job() {
     while (next < from + seeds && total.failed === 0) {
-      const search = { from: next, seeds: Math.min(share, from + seeds - next), plant, trace };
+      const search = { from: next, seeds: Math.min(share, from + seeds - next), plant, trace, announce: true };
       next += share;
       const [{ failures, counts, ...report }] = await explore(search);
-      for (const { seed, violations } of failures) console.log(`seed ${seed}: ${violations[0]}`);
       for (const [name, count] of Object.entries(counts)) total.counts[name] = (total.counts[name] ?? 0) + count;
       total.seeds += report.seeds;
       total.cpuMs += report.cpuMs;
       total.failed += failures.length;
-      if (total.seeds < seeds) console.log(`${total.seeds} of ${seeds} seeds`);
     }
   }
   await Promise.all(Array.from({ length: jobs }, job));

@@ -9,13 +9,15 @@ register('./world/patches.mjs', import.meta.url, { data: patchesOf(searches.map(
 const { simulate } = await import('./simulate.mjs');
 process.on('disconnect', () => process.exit());
 
-async function search({ from, seeds, plant, trace, digest, maxFailures = 20 }) {
+async function search({ from, seeds, plant, trace, digest, announce, maxFailures = 20 }) {
   const report = { seeds: 0, failures: [], counts: {}, digests: [] };
   const began = process.cpuUsage();
   for (let seed = from; seed < from + seeds && report.failures.length < maxFailures; seed++) {
     const result = await simulate(seed, { plant, digest, trace: trace ? console.log : undefined });
     report.seeds++;
     if (result.violations.length > 0) report.failures.push({ seed, violations: result.violations });
+    if (announce && result.violations.length > 0) console.log(`seed ${seed}: ${result.violations[0]}`);
+    if (announce && report.seeds % 1000 === 0) console.log(`ran seeds ${seed - 999} to ${seed}`);
     if (digest) report.digests.push(result.digest);
     for (const [name, count] of Object.entries(result.counts)) report.counts[name] = (report.counts[name] ?? 0) + count;
   }

@@ -10,6 +10,7 @@ export class Family {
   sources = [];
   /** Whether timing may rightly change the outcome. */
   racy = false;
+  hearsBroadcasts = false;
   #sites = 0;
 
   constructor(random, name) {

@@ -131,6 +131,7 @@ function some(family, scope, count = family.random.between(1, 2)) {
 
 /** Every instance that has this step hears the same two events, which come in order once all have started. */
 function broadcasts(family) {
+  family.hearsBroadcasts = true;
   const hear = { listen: { to: { one: keyed('broadcast', 'everyone') } } };
   const output = { as: '{key: $input.key, v: (($input.v * 31 + .[0].v) % 1000003)}' };
   return named(family, [{ for: { in: '[1, 2]' }, do: named(family, [{ ...hear, output }]) }]);
