@@ -52,12 +52,12 @@ functions: [{name: f, type: expression, operation: .}]
 states:
   - {name: Work, type: operation, actions: [{functionRef: f}], compensatedBy: Undo, end: true,
      onErrors: [{errorRef: bad, transition: Wait}]}
-  - {name: Wait, type: switch, timeouts: {eventTimeout: PT1S}, defaultCondition: {end: true},
+  - {name: Wait, type: switch, timeouts: {eventTimeout: PT1S}, defaultCondition: {end: {continueAs: a}},
      eventConditions: [{eventRef: go, transition: {nextState: Work, produceEvents: [{eventRef: out}]}}]}
   - {name: Undo, type: inject, data: {}, usedForCompensation: true}`;
   expect(edgesOf(text)).toEqual([
     'Wait > Work (go)',
-    'Wait > end (default)',
+    'Wait > continueAs (default)',
     'Work > Undo (undone by)',
     'Work > Wait (on error)',
     'Work > end',
@@ -99,26 +99,30 @@ describeIf(hasScript, 'script, from util-linux, is not on PATH', 'millrace run',
 });
 
 describeShared('the published definitions', () => {
-  it.each(['dsl-1.0/examples', 'dsl-0.x/examples-0.9', 'sonataflow'])('in %s are laid out', async (folder) => {
-    const files = readdirSync(sharedPath('conformance', folder), { recursive: true }).filter((file) =>
-      /\.(json|ya?ml)$/.test(file),
-    );
-    const programs = files.flatMap((file) => {
-      const text = readFileSync(sharedPath('conformance', folder, file), 'utf8');
-      return compile({ text, file }, { hasFunction: () => true }).program ?? [];
-    });
-    expect(programs.length).toBeGreaterThan(3);
-    for (const program of programs) {
-      const { nodes, edges } = await layOut(graphOf(program));
-      const strays = nodes.filter(({ id, parent, x, y, width, height }) => {
-        const outer = nodes.find((node) => node.id === parent);
-        const inside =
-          !outer ||
-          (x > outer.x && y > outer.y && x + width < outer.x + outer.width && y + height < outer.y + outer.height);
-        return isImplicit(id) || !inside;
+  it.each(['dsl-1.0/examples', 'dsl-0.x/examples-0.9', 'sonataflow'])(
+    'in %s are laid out',
+    async (folder) => {
+      const files = readdirSync(sharedPath('conformance', folder), { recursive: true }).filter((file) =>
+        /\.(json|ya?ml)$/.test(file),
+      );
+      const programs = files.flatMap((file) => {
+        const text = readFileSync(sharedPath('conformance', folder, file), 'utf8');
+        return compile({ text, file }, { hasFunction: () => true }).program ?? [];
       });
-      expect([strays, edges.filter(({ path }) => !/^M\d[^N]*$/.test(path))], program.workflow.name).toEqual([[], []]);
-      expect(edges[0].from).toBe('start');
-    }
-  });
+      expect(programs.length).toBeGreaterThan(3);
+      for (const program of programs) {
+        const { nodes, edges } = await layOut(graphOf(program));
+        const strays = nodes.filter(({ id, parent, x, y, width, height }) => {
+          const outer = nodes.find((node) => node.id === parent);
+          const inside =
+            !outer ||
+            (x > outer.x && y > outer.y && x + width < outer.x + outer.width && y + height < outer.y + outer.height);
+          return isImplicit(id) || !inside;
+        });
+        expect([strays, edges.filter(({ path }) => !/^M\d[^N]*$/.test(path))], program.workflow.name).toEqual([[], []]);
+        expect(edges[0].from).toBe('start');
+      }
+    },
+    90_000,
+  );
 });

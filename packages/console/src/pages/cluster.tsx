@@ -20,6 +20,11 @@ export function ClusterPage(): ReactNode {
   );
 }
 
+/** Kafka ends a member's id with a UUID, whose first group is enough to tell it by. */
+function nameOf(worker: string): string {
+  return worker.replace(/(?:-[\da-f]{4}){3}-[\da-f]{12}$/, '');
+}
+
 function Overview({ survey: { workers, partitions, inputLag, deadLetters, troubles } }: { survey: Survey }): ReactNode {
   const figures = {
     Workers: workers.length,
@@ -43,7 +48,9 @@ function Overview({ survey: { workers, partitions, inputLag, deadLetters, troubl
           <Table columns={['Worker', 'Host', 'Holds']}>
             {workers.map(({ id, host }) => (
               <tr key={id}>
-                <td className="mono">{id}</td>
+                <td className="mono" title={id}>
+                  {nameOf(id)}
+                </td>
                 <td>{host}</td>
                 <td>{counted(partitions.filter(({ worker }) => worker === id).length, 'partition')}</td>
               </tr>
@@ -55,7 +62,7 @@ function Overview({ survey: { workers, partitions, inputLag, deadLetters, troubl
             {partitions.map(({ partition, worker, lag, offset }) => (
               <tr key={partition}>
                 <td>{partition}</td>
-                <td className="mono">{worker ?? <Badge status="unowned" />}</td>
+                <td className="mono">{worker ? nameOf(worker) : <Badge status="unowned" />}</td>
                 <td>{lag.toLocaleString()}</td>
                 <td>{offset.toLocaleString()}</td>
               </tr>

@@ -18,7 +18,7 @@ export function graphOf(program: Program): Graph {
     for (const step of ways.resolve(steps)) {
       if (step.does === 'leave') completing.add(step.task.id);
       const to = step.does === 'end' ? 'end' : step.task.id;
-      if (step.does === 'leave' || to.startsWith(`${from}/`)) continue;
+      if (step.does === 'leave' || ways.liesIn(to, from)) continue;
       const key = JSON.stringify([from, to, kind]);
       const labels = new Set([edges.get(key)?.label, caption ?? step.label]);
       edges.set(key, { from, to, kind, label: [...labels].filter(Boolean).join(', ') || undefined });

@@ -24,6 +24,11 @@ export class Ways {
     }
   }
 
+  liesIn(inner: TaskId, outer: TaskId): boolean {
+    const parent = this.parents.get(inner);
+    return parent !== undefined && (parent.id === outer || this.liesIn(parent.id, outer));
+  }
+
   /** The first steps of a task's own work. */
   within(task: Task): Step[] {
     if (task.kind === 'raise' || task.kind === 'continue') return task.condition ? this.after(task, 'continue') : [];

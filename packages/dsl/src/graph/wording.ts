@@ -53,7 +53,9 @@ function detailOf(task: Task): string | undefined {
     case 'call':
       return task.function ?? textAt(definition, 'call') ?? task.protocol;
     default:
-      return textAt(definition, 'call') ?? textAt(definition, 'functionRef', 'refName');
+      return (
+        textAt(definition, 'call') ?? textAt(definition, 'functionRef') ?? textAt(definition, 'functionRef', 'refName')
+      );
   }
 }
 

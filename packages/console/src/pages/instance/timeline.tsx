@@ -8,8 +8,12 @@ import type { Visit } from './trail.ts';
 
 const mostRows = 200;
 
+function nested(visits: readonly Visit[]): Visit[] {
+  return visits.flatMap((visit) => [visit, ...nested(visit.inner)]);
+}
+
 export function Timeline({ visits, onPick }: { visits: readonly Visit[]; onPick(seq: number): void }): ReactNode {
-  const shown = visits.slice(-mostRows);
+  const shown = nested(visits.filter(({ depth }) => depth === 0)).slice(-mostRows);
   const now = useNow();
   const beginOf = ({ first }: Visit): number => Date.parse(first.at);
   const endOf = ({ last }: Visit): number => (last ? Date.parse(last.at) : now);

@@ -6,6 +6,7 @@ import type { Overlay } from '../../parts/diagram.tsx';
 export interface Visit {
   readonly node: PlacedNode;
   readonly depth: number;
+  readonly inner: Visit[];
   readonly first: HistoryItem;
   last?: HistoryItem;
   status: 'open' | 'completed' | 'faulted' | 'cancelled' | 'skipped';
@@ -36,8 +37,16 @@ export function visitsOf(records: readonly HistoryItem[], diagram: Diagram): Vis
       const outer = byFrame.get(record.parent);
       const node = nodes.get(record.task);
       const depth = outer ? outer.depth + 1 : 0;
-      const visit: Visit | undefined = node && { node, depth, first: record, status: 'open', retries: 0, erred: false };
-      if (visit) visits.push(visit);
+      const visit: Visit | undefined = node && {
+        node,
+        depth,
+        inner: [],
+        first: record,
+        status: 'open',
+        retries: 0,
+        erred: false,
+      };
+      if (visit) for (const list of [visits, outer?.inner]) list?.push(visit);
       if (record.type === 'task.started') byFrame.set(record.frame, visit ?? outer);
       else if (visit) Object.assign(visit, { status: 'skipped', last: record });
     } else if (record.type === 'workflow.retried') revive(visits, records, record);
