@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { AnySchemaObject, ErrorObject, Options } from 'ajv';
 import type Core from 'ajv/dist/core.js';
-import { isObject, type Json, type JsonObject } from '#expressions';
+import { defaultExpressionLimits, isObject, type Json, type JsonObject, watched } from '#expressions';
 import type { Place } from './document/place.ts';
 import type { Check } from './program/formula.ts';
 
@@ -19,6 +19,9 @@ const drafts = [
 ];
 
 const mostErrors = 5;
+
+/** Without these, a check takes time in proportion to the value, and needs no watchdog. */
+const costlyKeyword = /"(?:pattern|patternProperties|format|uniqueItems|\$ref|\$dynamicRef|\$recursiveRef)":/;
 
 /** These only judge schemas. Each schema is compiled by an instance of its own, so that `$id`s cannot collide. */
 const judges = new Map<string, Ajv>();
@@ -64,7 +67,8 @@ function compileValid(
     try {
       if (added) ajv.addSchema(...added);
       const validate = ajv.compile(schema);
-      return (value) => (validate(value) ? undefined : summarize(validate.errors ?? []));
+      const check: Check = (value) => (validate(value) ? undefined : summarize(validate.errors ?? []));
+      return costlyKeyword.test(JSON.stringify(schema)) ? timed(check) : check;
     } catch (error) {
       const missing = error instanceof Error && 'missingSchema' in error ? String(error.missingSchema) : '';
       if (missing === '' || known.has(missing)) {
@@ -82,6 +86,12 @@ function compileValid(
       added = [isObject(document) ? { ...document, $async: false } : document, missing];
     }
   }
+}
+
+function timed(check: Check): Check {
+  const { expressionMs } = defaultExpressionLimits;
+  const late = (): string => `the check ran past its time limit of ${expressionMs} ms; a 'pattern' may backtrack`;
+  return (value) => watched(expressionMs, () => check(value), late);
 }
 
 /** Unicode mode refuses needless escapes such as `\-`, which other validators take. */

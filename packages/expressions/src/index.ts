@@ -20,3 +20,4 @@ export * from './json.ts';
 export { parseJsonPath } from './jsonpath/parser.ts';
 export { compileJsonPath, type JsonPathProgram } from './jsonpath/program.ts';
 export * from './scope.ts';
+export { watched } from './watchdog.ts';

@@ -1,5 +1,6 @@
 import { ExpressionError } from '../errors.ts';
 import { type ExpressionLimits, type Scope, scopeOf } from '../scope.ts';
+import { watched } from '../watchdog.ts';
 
 /** What one evaluation has used. A unit of work is about one value visited or copied. */
 export interface Meter {
@@ -53,6 +54,14 @@ export function reserve(bytes: number, work = bytes >>> 6): void {
 export function noteNumber(value: number): number {
   if (!Number.isFinite(value)) meter.nonFinite = true;
   return value;
+}
+
+/** For work that cannot call `spend`, such as a match that may backtrack for ever. */
+export function withinTimeLimit<Result>(work: () => Result): Result {
+  const { limits } = meter.scope;
+  return watched(remainingMs(meter), work, () => {
+    throw timeLimit(limits);
+  });
 }
 
 export function remainingMs({ readings, scope }: Meter): number {

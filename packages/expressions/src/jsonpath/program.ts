@@ -1,6 +1,5 @@
-import { runInNewContext } from 'node:vm';
 import { ExpressionError } from '../errors.ts';
-import { meter, newMeter, remainingMs, spend, swapMeter, timeLimit } from '../jq/meter.ts';
+import { meter, newMeter, spend, swapMeter, withinTimeLimit } from '../jq/meter.ts';
 import { getField, isObject, type Json } from '../json.ts';
 import type { Scope } from '../scope.ts';
 import { comparisons, functions } from './operators.ts';
@@ -110,13 +109,7 @@ function operandValue(operand: Operand, item: Json, document: Json): Json {
   return operand.path.call || keysOf(operand.path) ? (found[0] ?? null) : found;
 }
 
-/** A pattern can backtrack for ever, and only a `vm` timeout interrupts that. */
 function fits(pattern: RegExp, text: string): boolean {
   spend(4096);
-  try {
-    const timeout = Math.max(1, Math.min(Math.ceil(remainingMs(meter)), 2 ** 31 - 1));
-    return runInNewContext('pattern.test(text)', { pattern, text }, { timeout }) === true;
-  } catch {
-    throw timeLimit(meter.scope.limits);
-  }
+  return withinTimeLimit(() => pattern.test(text));
 }

@@ -1,6 +1,5 @@
-import { createContext, Script } from 'node:vm';
 import type { Json, JsonObject } from '../../json.ts';
-import { meter, remainingMs, reserve, spend, timeLimit } from '../meter.ts';
+import { reserve, spend, withinTimeLimit } from '../meter.ts';
 import { handOver } from '../signals.ts';
 import { isAscii, type Pattern, translatePattern } from './pattern.ts';
 
@@ -38,7 +37,7 @@ export function findMatches(text: string, source: Json, flags: Json): Match[] {
   };
   const steps = pattern.steps(text.length);
   spend(Math.min(steps, unwatchedSteps) >>> 8);
-  return steps <= unwatchedSteps ? search() : watched(search);
+  return steps <= unwatchedSteps ? search() : withinTimeLimit(search);
 }
 
 function cachedPattern(source: string, ignoreCase: boolean): Pattern {
@@ -61,22 +60,4 @@ function toMatch(found: RegExpExecArray, { names }: Pattern): Match {
     return string ? { offset, length: string.length, string, name } : { offset, string, length: 0, name };
   });
   return { offset: found.index, length: found[0].length, string: found[0], captures };
-}
-
-let watchdog: { readonly script: Script; readonly context: Record<string, unknown> } | undefined;
-
-/** Only a `vm` timeout can interrupt V8 in the middle of a match. */
-function watched(search: () => Match[]): Match[] {
-  watchdog ??= { script: new Script('search()'), context: createContext() };
-  const { script, context } = watchdog;
-  context.search = search;
-  try {
-    return script.runInContext(context, { timeout: Math.min(2 ** 31, Math.max(1, Math.ceil(remainingMs(meter)))) });
-  } catch (error) {
-    const timedOut =
-      typeof error === 'object' && error && 'code' in error && error.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    throw timedOut ? timeLimit(meter.scope.limits) : error;
-  } finally {
-    context.search = undefined;
-  }
 }
