@@ -4,6 +4,8 @@ import { defaultExpressionLimits, type ExpressionLimits } from '#expressions';
 export interface Limits extends DocumentLimits, ExpressionLimits {
   /** How deep subflows, or functions, may call one another. */
   readonly subflowDepth: number;
+  /** How many times over a subflow may have been multiplied by the subflows above it, and still start more. */
+  readonly subflowBreadth: number;
   /** How many tasks an instance may start without any wait or call. */
   readonly transitions: number;
   /** How many events one mailbox, or one instance, keeps for later waits. The oldest give way. */
@@ -26,6 +28,7 @@ export const defaultLimits: Limits = {
   ...defaultDocumentLimits,
   ...defaultExpressionLimits,
   subflowDepth: 100,
+  subflowBreadth: 10_000,
   transitions: 1_000_000,
   keptEvents: 10_000,
 };

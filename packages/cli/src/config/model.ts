@@ -50,6 +50,7 @@ const limits = {
   documentBytes: setting(size, 'data', 'size', "a definition, input, event, response or instance's data (2MiB)"),
   documentDepth: setting(whole(1, 1000), 'data', 'n', 'nesting of a document (200)'),
   subflowDepth: setting(whole(1), 'data', 'n', 'nesting of subflows and functions (100)'),
+  subflowBreadth: setting(whole(1), 'data', 'n', 'how far nested subflows may multiply (10000)'),
   expressionMs: setting(whole(1), 'data', 'n', 'milliseconds for one expression (1000)'),
   expressionBytes: setting(size, 'data', 'size', 'memory for one expression (256MiB)'),
   transitions: setting(whole(1), 'data', 'n', 'tasks in a row without a wait or a call (1000000)'),

@@ -8,6 +8,8 @@ export const parentLink = z.object({
   instance: z.string(),
   frame: frameId,
   depth: z.int(),
+  /** The product of how many of one workflow each ancestor but the first started at once. Absent, it is 1. */
+  breadth: z.int().optional(),
   awaits: z.boolean(),
   /** The parent does not await it, but would cancel it at its own end, and so is told when it ends. */
   tied: z.boolean().optional(),

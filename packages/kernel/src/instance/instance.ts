@@ -18,6 +18,7 @@ import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
 import { newRun, type Run, record } from './run.ts';
 import { hasEnded, type InstanceState } from './state.ts';
+import { noteBreadth } from './subflows.ts';
 import { fireTimers, timersOf } from './timers.ts';
 import { proceed, workThrough, yieldRest } from './transitions/advance.ts';
 import { beginRun } from './transitions/begin.ts';
@@ -55,6 +56,7 @@ function carryOut(run: Run, step: () => void): Outcome {
     if (hasEnded(run.state)) throw error;
     abortWorkflow(run, problemOf(error, run.program.root));
   }
+  noteBreadth(run);
   return run;
 }
 

@@ -13,8 +13,11 @@ function launch(run: Run, frame: Frame, task: SubflowTask): void {
   const { state, world } = run;
   const { digest } = deployedProgram(world, task.workflow);
   const depth = (state.parent?.depth ?? 0) + 1;
-  const limit = world.settings.limits.subflowDepth;
-  if (depth > limit) throw pastLimit(`subflows are nested more than ${limit} deep (limits.subflowDepth)`);
+  const { subflowDepth, subflowBreadth } = world.settings.limits;
+  if (depth > subflowDepth) throw pastLimit(`subflows are nested more than ${subflowDepth} deep (limits.subflowDepth)`);
+  if ((state.parent?.breadth ?? 1) > subflowBreadth) {
+    throw pastLimit(`nested subflows have multiplied more than ${subflowBreadth} times (limits.subflowBreadth)`);
+  }
   const input = task.arguments ? task.arguments(frame.input, scopeOf(run, frame, task)) : frame.input;
   checkedSize(run, "the subflow's input", input);
 
