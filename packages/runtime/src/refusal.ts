@@ -21,6 +21,14 @@ export class Refusal extends Error {
   }
 }
 
+/** For anything stored that a later release wrote. */
+export function laterFormat(what: string, found: number, known: number): Refusal {
+  return new Refusal(
+    'conflict',
+    `${what} has format version ${found}, and this release reads ${known}; upgrade Millrace`,
+  );
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

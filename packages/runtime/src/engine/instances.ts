@@ -49,7 +49,7 @@ export async function readInstance({ backend }: Services, partitions: Partitions
   const stored = partitions.holding(to) ? undefined : await backend.views.instance(id).catch(() => undefined);
   if (stored?.status === 'completed' || stored?.status === 'cancelled') return stored;
   const { view } = await partitions.ask({ to, view: wish(0) }).catch((error) => {
-    if (!stored) throw error;
+    if (!stored || (error instanceof Refusal && error.reason === 'conflict')) throw error;
     return { view: stored };
   });
   if (!view) throw unknownInstance(id);

@@ -1,6 +1,7 @@
 import { instanceKey, partitionOf } from '#kernel';
 import type { Storage } from '../ports/backend.ts';
 import { decodeCommit, type Entry } from './commit.ts';
+import { damagedInstance } from './damage.ts';
 import { type Folded, foldEntry } from './fold.ts';
 
 const marksPerRead = 500;
@@ -13,7 +14,9 @@ export async function* entriesOf(storage: Storage, id: string, seq = 1): AsyncGe
   for (let last = marks.at(-1); last; last = marks.at(-1)) {
     for (const [, offset] of marks) {
       for await (const logged of log.read(offset, offset + 1)) {
-        yield* decodeCommit(logged).entries.filter((entry) => entry.key === key);
+        const { entries, unreadable } = decodeCommit(logged);
+        if (unreadable?.some((lost) => lost.key === key && lost.part === 'entry')) throw damagedInstance(key, offset);
+        yield* entries.filter((entry) => entry.key === key);
       }
     }
     marks = (await storage.views.marks(id, last[0], marksPerRead)).slice(1);

@@ -1,4 +1,5 @@
 import type { Command, InstanceView, Message, Verdict } from '#kernel';
+import { damagedInstance } from '../journal/damage.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import type { Log } from '../ports/log.ts';
 import type { Queue } from '../queue.ts';
@@ -52,6 +53,14 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
     if (submission) taken.push(submission);
     const message = submission ? admit(memory, submission) : internal;
     if (!message) continue;
+
+    const damagedAt = memory.ledger.damaged?.[message.to];
+    if (damagedAt !== undefined) {
+      const reason = damagedInstance(message.to, damagedAt).message;
+      batch.setAside.push({ message, reason });
+      if (submission) submission.verdict = { type: 'refused', reason };
+      continue;
+    }
 
     const digest = digestOf(message.command);
     if (digest !== undefined && !services.catalog.byDigest(digest)) await services.catalog.sync();

@@ -48,7 +48,7 @@ export class Entities {
     const stored = this.store.load(key);
     if (!stored) return undefined;
     const { seq, since, due, expires, busy, packed } = stored;
-    const state = unpackState(JSON.parse(packed));
+    const state = this.unpacked(key, packed);
     const entity: Tracked = { key, state, seq, since, standing: { due, expires, busy }, storedSize: packed.length };
     this.keep(entity);
     return entity;
@@ -101,6 +101,16 @@ export class Entities {
     for (const [entity, size] of kept) {
       entity.storedSize = size;
       this.keep(entity);
+    }
+  }
+
+  /** A damaged cache is erased. The failure closes the partition, which then recovers from the journal. */
+  private unpacked(key: EntityKey, packed: string): Folded['state'] {
+    try {
+      return unpackState(JSON.parse(packed));
+    } catch (cause) {
+      this.store.clear();
+      throw new Error(`the cached state of ${key} is damaged, so the cache is being rebuilt`, { cause });
     }
   }
 

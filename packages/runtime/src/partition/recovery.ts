@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Message } from '#kernel';
-import { type Commit, decodeCommit, type Ledger } from '../journal/commit.ts';
-import { foldEntry, follows, unpackState } from '../journal/fold.ts';
+import { kindOf, type Message } from '#kernel';
+import { beyondRecovery, type Commit, decodeCommit, type Ledger, ledgerModel } from '../journal/commit.ts';
+import { foldEntry, follows } from '../journal/fold.ts';
 import type { Log } from '../ports/log.ts';
 import type { Logger } from '../ports/logger.ts';
 import type { StateStore } from '../ports/states.ts';
 import { Queue } from '../queue.ts';
-import { messageOf } from '../refusal.ts';
 import { entityFields } from '../telemetry/instance-log.ts';
 import { blank, Entities, type Tracked } from './entities.ts';
+import { Refolding } from './refolding.ts';
 
 export interface Deferred {
   readonly message: Message;
@@ -36,6 +36,12 @@ interface Replay {
 
 const entitiesPerCheckpoint = 5000;
 
+/** The text of a checkpoint that no journal matches. */
+const untrusted = '';
+
+/** Every commit lists them, and so many are no stray fault. */
+const mostDamaged = 100;
+
 /** Rebuilds a partition from its cache and the journal's tail or, if the cache is of no use, from the snapshots. */
 export async function recover(log: Log, store: StateStore, logger: Logger, signal?: AbortSignal): Promise<Memory> {
   const { start, end } = await log.bounds();
@@ -46,7 +52,7 @@ export async function recover(log: Log, store: StateStore, logger: Logger, signa
     cached?.text === ledger.journal && cached.offset >= Math.max(start, ledger.recoverFrom) && cached.offset <= end;
 
   let entities = new Entities(store);
-  if (!usable || !(await replayInto(entities, cached.offset, 'tail', replay))) {
+  if (!usable || !(await replayTail(entities, cached.offset, replay))) {
     if (ledger.recoverFrom < start) {
       throw new Error(
         `the journal begins at offset ${start}, but live entities need it from ${ledger.recoverFrom}; was it cut?`,
@@ -54,7 +60,7 @@ export async function recover(log: Log, store: StateStore, logger: Logger, signa
     }
     store.clear();
     entities = new Entities(store);
-    await replayInto(entities, ledger.recoverFrom, 'snapshots', replay);
+    await replaySnapshots(entities, replay);
   }
   return { entities, ledger, backlog: await readBacklog(replay), end };
 }
@@ -68,70 +74,65 @@ async function lastLedger(log: Log, start: number, end: number): Promise<Ledger 
     from = Math.max(start, end - reach);
     let last: { offset: number; text: string } | undefined;
     for await (const logged of log.read(from, end)) last = logged;
-    if (last) return decodeCommit(last).ledger;
+    if (!last) continue;
+    const ledger = ledgerModel.safeParse(decodeCommit(last).ledger).data;
+    if (!ledger) throw beyondRecovery(last.offset, "the commit's ledger cannot be read");
+    return ledger;
   }
   return undefined;
 }
 
-/** False if the tail does not fit the cache. From the snapshots, entries are passed over until their entity has one. */
+/** False if the tail does not fit the cache, or either is damaged. */
+async function replayTail(entities: Entities, from: number, replay: Replay): Promise<boolean> {
+  const refolding = new Refolding(entities);
+  try {
+    return await replayInto(refolding, from, replay.ledger.journal, replay, () => refolding.isExact);
+  } catch (error) {
+    if (entities.store.checkpoint()) throw error;
+    return false;
+  }
+}
+
+/** Entries are passed over until their entity has a snapshot. */
+async function replaySnapshots(entities: Entities, replay: Replay): Promise<void> {
+  const { ledger, end, logger } = replay;
+  const refolding = new Refolding(entities, ledger.damaged);
+  // Until the last snapshot is read the store lacks entities, so a crash meanwhile must not find it trustworthy.
+  await replayInto(refolding, ledger.recoverFrom, untrusted, replay, () => true);
+  for (const [key, { offset, cause }] of refolding.casualties) {
+    const isInstance = kindOf(key) === 'instance';
+    const outcome = isInstance ? 'an instance was set aside' : 'an entity begins afresh';
+    logger.error({ ...entityFields(key), offset }, `${outcome}, as its record is damaged: ${cause}`);
+    if (isInstance) ledger.damaged = { ...ledger.damaged, [key]: offset };
+    if (Object.keys(ledger.damaged ?? {}).length > mostDamaged) {
+      throw beyondRecovery(offset, `more than ${mostDamaged} instances are affected`);
+    }
+  }
+  // Casualties must be found again, until a commit has listed them in the ledger.
+  if (refolding.casualties.size === 0) entities.save({ offset: end, text: ledger.journal }, refolding.time);
+}
+
 async function replayInto(
-  entities: Entities,
+  refolding: Refolding,
   from: number,
-  mode: 'tail' | 'snapshots',
-  replay: Replay,
+  text: string,
+  { log, end, signal }: Replay,
+  mayGoOn: () => boolean,
 ): Promise<boolean> {
-  const { log, ledger, end, logger, signal } = replay;
-  let time = 0;
+  const { entities } = refolding;
   let lastTurn = performance.now();
   for await (const logged of log.read(from, end)) {
     signal?.throwIfAborted();
-    const commit = decodeCommit(logged);
-    if (!foldCommit(entities, commit, logged.offset, logger) && mode === 'tail') return false;
-    time = commit.entries.at(-1)?.at ?? time;
-    // Until the last snapshot is read the store lacks entities, so a crash meanwhile must not find it trustworthy.
-    const text = mode === 'tail' ? ledger.journal : '';
-    if (entities.unsaved >= entitiesPerCheckpoint) entities.save({ offset: logged.next, text }, time);
+    refolding.fold(decodeCommit(logged), logged.offset);
+    if (!mayGoOn()) return false;
+    if (entities.unsaved >= entitiesPerCheckpoint) entities.save({ offset: logged.next, text }, refolding.time);
     if (performance.now() - lastTurn > 20) {
       await nextTurn();
       lastTurn = performance.now();
     }
   }
-  entities.save({ offset: end, text: ledger.journal }, time);
+  entities.save({ offset: end, text }, refolding.time);
   return true;
-}
-
-/** False if some entry did not follow from what was known. A damaged entry costs its own entity, and no other. */
-function foldCommit(entities: Entities, commit: Commit, offset: number, logger: Logger): boolean {
-  const touched = new Set<Tracked>();
-  const take = (entity: Tracked): void => {
-    entities.touch(entity);
-    touched.add(entity);
-  };
-  for (const { key, seq, packed } of commit.snapshots ?? []) {
-    take({ ...blank(key, entities.find(key)?.storedSize), state: unpackState(packed), seq, since: offset });
-  }
-  let complete = true;
-  for (const entry of commit.entries) {
-    const entity = entities.find(entry.key) ?? blank(entry.key);
-    if (!follows(entry, entity)) {
-      complete = false;
-      continue;
-    }
-    take(entity);
-    if (entry.seq === 1) entity.since = offset;
-    try {
-      foldEntry(entity, entry);
-    } catch (error) {
-      logger.error(
-        { ...entityFields(entry.key), offset },
-        `an entity was set aside, as its record is damaged: ${messageOf(error)}`,
-      );
-      entity.state = undefined;
-      entity.seq = 0;
-    }
-  }
-  for (const entity of touched) entities.settle(entity);
-  return complete;
 }
 
 async function readBacklog({ log, ledger, end }: Replay): Promise<Queue<Deferred>> {

@@ -10,6 +10,7 @@ import {
   nameOf,
   type Verdict,
 } from '#kernel';
+import { damagedInstance } from '../journal/damage.ts';
 import { within } from '../patience.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import { instanceView } from '../projection/projected.ts';
@@ -18,6 +19,7 @@ import { messageOf, Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import type { Sender, Submission } from './deciding.ts';
 import type { Tracked } from './entities.ts';
+import type { Memory } from './recovery.ts';
 
 type Wish = NonNullable<Envelope['view']>;
 
@@ -32,6 +34,7 @@ interface Watcher {
 export interface Repliable {
   readonly services: Services;
   readonly projector: Projector;
+  readonly memory: Memory;
   between<Result>(step: () => Result): Promise<Result>;
   live(key: EntityKey): Tracked | undefined;
   messagesSent(): Promise<void> | undefined;
@@ -136,13 +139,15 @@ export class Replies {
     live: InstanceView | undefined,
     frame: number | undefined,
   ): Promise<Omit<Reply, 'verdict'>> {
-    const { services, projector } = this.source;
+    const { services, projector, memory } = this.source;
     const { views } = services.backend;
     const withEntry = async (view: InstanceView | undefined): Promise<Omit<Reply, 'verdict'>> =>
       view && frame !== undefined ? { view, entry: await views.entry(inboxId(view.id, frame)) } : { view };
     try {
       const stored = live ? undefined : await views.instance(nameOf(key));
       if (stored && isFinal(stored.status) && stored.status !== 'faulted') return await withEntry(stored);
+      const damagedAt = memory.ledger.damaged?.[key];
+      if (damagedAt !== undefined) throw damagedInstance(key, damagedAt);
       const flushed = await within(
         services.settings.requestTimeoutMs / 2,
         projector.flush().then(() => true),
@@ -150,6 +155,7 @@ export class Replies {
       if (!flushed) throw new Error('they are being rebuilt from the journal');
       return await withEntry(live ?? (await views.instance(nameOf(key))));
     } catch (cause) {
+      if (cause instanceof Refusal && cause.reason === 'conflict') throw cause;
       throw new Refusal('unavailable', `the views cannot answer just now: ${messageOf(cause)}`, { cause });
     }
   }

@@ -3,6 +3,7 @@ import { decodeCommit, type Entry } from '../journal/commit.ts';
 import { type Folded, foldEntry } from '../journal/fold.ts';
 import type { HistoryMark, ProjectedInstance } from '../ports/views.ts';
 import type { Services } from '../services.ts';
+import { entityFields } from '../telemetry/instance-log.ts';
 import { projected } from './projected.ts';
 
 /** What a projection needs of its partition. */
@@ -25,7 +26,7 @@ const followedInstances = 20_000;
 
 /** Rebuilds the views from the journal, after a crash or an erasure. Stops early if another writer moves them. */
 export async function catchUp(source: Projectable, from: number, to: number): Promise<void> {
-  const { backend } = source.services;
+  const { backend, logger } = source.services;
   /** Instances that began in this stretch are folded on the way, which spares reading their history again. */
   const followed = new Map<EntityKey, Folded>();
   let progress = new Map<EntityKey, Progress>();
@@ -40,7 +41,11 @@ export async function catchUp(source: Projectable, from: number, to: number): Pr
 
   for await (const logged of backend.log(source.partition).read(from, to)) {
     source.signal.throwIfAborted();
-    for (const entry of decodeCommit(logged).entries) {
+    const { entries, unreadable = [] } = decodeCommit(logged);
+    for (const { key } of unreadable) {
+      logger.error({ ...entityFields(key), offset: logged.offset }, 'the views pass over a damaged record');
+    }
+    for (const entry of entries) {
       if (entry.of === undefined) continue;
       const own = progress.get(entry.key) ?? { marks: [], ended: false };
       progress.set(entry.key, own);

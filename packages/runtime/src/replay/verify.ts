@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type EntityKey, entityOf, nameOf } from '#kernel';
-import { type Commit, commitModel, decodeCommit } from '../journal/commit.ts';
+import { type Commit, commitModel, type DecodedCommit, decodeCommit } from '../journal/commit.ts';
 import { type Folded, foldEntry, follows, unpackState } from '../journal/fold.ts';
 import type { Storage } from '../ports/backend.ts';
 import type { StateStore } from '../ports/states.ts';
@@ -43,6 +43,14 @@ function sameJson(a: unknown, b: unknown): boolean {
   return isDeepStrictEqual(JSON.parse(JSON.stringify(a ?? null)), JSON.parse(JSON.stringify(b ?? null)));
 }
 
+function holds(packed: string, { state }: Folded): boolean {
+  try {
+    return sameJson(unpackState(JSON.parse(packed)), state);
+  } catch {
+    return false;
+  }
+}
+
 interface Rebuilt extends Folded {
   /** The commit that holds its latest record. */
   offset: number;
@@ -54,6 +62,8 @@ class Verifier {
   private readonly options: VerifyOptions;
   private readonly report: Verification;
   private readonly live = new Map<EntityKey, Rebuilt>();
+  /** Their damage is noted once. They are taken up again at a snapshot or a new life. */
+  private readonly lost = new Set<EntityKey>();
   private projected = 0;
 
   constructor(storage: Storage, partition: number, options: VerifyOptions, report: Verification) {
@@ -71,8 +81,7 @@ class Verifier {
       this.report.commits++;
       try {
         const commit = decodeCommit(logged);
-        const issue = commitModel.safeParse(commit).error?.issues[0];
-        if (issue) this.note(`offset ${logged.offset}: /${issue.path.join('/')}: ${issue.message}`);
+        this.checkFormat(commit, logged.offset);
         await Promise.all(
           this.fold(commit, logged.offset, start === 0).map(([key, ended]) => this.compareView(key, ended)),
         );
@@ -88,17 +97,35 @@ class Verifier {
     cache?.close();
   }
 
+  private checkFormat(commit: DecodedCommit, offset: number): void {
+    for (const { key, part } of commit.unreadable ?? []) {
+      this.note(`${key}: its ${part} at offset ${offset} cannot be read`);
+      if (part === 'entry') this.lose(key);
+    }
+    for (const { path, message } of commitModel.safeParse(commit).error?.issues ?? []) {
+      const owner = path[0] === 'entries' ? commit.entries[Number(path[1])]?.key : undefined;
+      this.note(`${owner ? `${owner}: ` : ''}offset ${offset}: /${path.join('/')}: ${message}`);
+    }
+  }
+
+  private lose(key: EntityKey): void {
+    this.live.delete(key);
+    this.lost.add(key);
+  }
+
   /** Gives the entities that ended for good. In a journal that was cut, an entity begins at its first snapshot. */
   private fold({ snapshots = [], entries }: Commit, offset: number, whole: boolean): [EntityKey, Rebuilt][] {
     for (const { key, seq, packed } of snapshots) {
       const known = this.live.get(key);
       const state = unpackState(packed);
-      if (!known && !whole) this.live.set(key, { state, seq, offset });
+      if (!known && (this.lost.delete(key) || !whole)) this.live.set(key, { state, seq, offset });
       else if (known?.seq === seq && sameJson(known.state, state)) this.report.compared.snapshots++;
       else this.note(`${key}: the snapshot at offset ${offset} differs from the fold of its records`);
     }
     const touched = new Map<EntityKey, Rebuilt>();
     for (const entry of entries) {
+      if (entry.seq === 1) this.lost.delete(entry.key);
+      if (this.lost.has(entry.key)) continue;
       const entity = this.live.get(entry.key) ?? { state: undefined, seq: 0, offset };
       if (!follows(entry, entity) || (entry.seq === 1 && entry.of !== undefined && entity.state)) {
         if (whole || entity.state)
@@ -107,7 +134,14 @@ class Verifier {
       }
       if (entry.seq === 1 && entry.of !== undefined) this.report.instances++;
       this.report.records += entry.records.length;
-      foldEntry(entity, entry);
+      try {
+        foldEntry(entity, entry);
+      } catch (error) {
+        this.note(`${entry.key}: its entry at offset ${offset} is damaged: ${messageOf(error)}`);
+        this.lose(entry.key);
+        touched.delete(entry.key);
+        continue;
+      }
       entity.offset = offset;
       this.live.set(entry.key, entity);
       touched.set(entry.key, entity);
@@ -136,8 +170,7 @@ class Verifier {
     const stored = cache.load(key);
     if (stored?.seq !== entity.seq) return;
     this.report.compared.cached++;
-    if (!sameJson(unpackState(JSON.parse(stored.packed)), entity.state))
-      this.note(`${key}: its cached state differs from the journal`);
+    if (!holds(stored.packed, entity)) this.note(`${key}: its cached state differs from the journal`);
   }
 
   private note(mismatch: string): void {
