@@ -10,7 +10,7 @@ import type { Programs } from '#kernel';
 import { coalesced } from './patience.ts';
 import { type DefinitionStore, type StoredDefinition, storedDefinitionModel } from './ports/definitions.ts';
 import type { Logger } from './ports/logger.ts';
-import { messageOf } from './refusal.ts';
+import { laterFormat, messageOf } from './refusal.ts';
 
 export interface Listing {
   readonly program: Program;
@@ -86,7 +86,10 @@ export class Catalog implements Programs {
   /** A definition that cannot be read is left out, and stops no other. */
   private take(text: string): void {
     try {
-      const { digest, source, deployedAt, replaces } = storedDefinitionModel.parse(JSON.parse(text));
+      const stored = JSON.parse(text);
+      const known = storedDefinitionModel.shape.v.value;
+      if (stored.v > known) throw laterFormat('it', stored.v, known);
+      const { digest, source, deployedAt, replaces } = storedDefinitionModel.parse(stored);
       const program = this.programs.get(digest) ?? recompile(source, digest);
       this.programs.set(digest, program);
       const listing = { program, source, deployedAt };
