@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Backend, type Clock, type Host, Refusal, type StateStore, type Storage, systemClock } from '#runtime';
+import { type Backend, type Clock, type Host, type StateStore, type Storage, systemClock } from '#runtime';
 import { Sqlite } from './database.ts';
 import { sqliteDefinitions } from './definitions.ts';
+import { fileName, openExisting } from './folder.ts';
 import { lockFolder } from './lock.ts';
 import { sqliteLog } from './log.ts';
 import { Owner } from './owner.ts';
@@ -18,8 +19,6 @@ export interface EmbeddedOptions {
 }
 
 type EmbeddedStorage = Storage & { states(partition: number): StateStore };
-
-const fileName = 'millrace.db';
 
 function storageOn(sqlite: Sqlite): EmbeddedStorage {
   const log = sqliteLog(sqlite);
@@ -78,8 +77,5 @@ function backendOn(sqlite: Sqlite, clock: Clock, unlock?: () => void): Backend {
 
 /** For reading a data folder, also while a server runs on it. */
 export function openEmbeddedStorage(directory: string): EmbeddedStorage {
-  const file = join(directory, fileName);
-  if (!existsSync(file))
-    throw new Refusal('not-found', `${directory} is not a Millrace data folder: it has no ${fileName}`);
-  return storageOn(new Sqlite(file, 'FULL'));
+  return storageOn(openExisting(directory));
 }

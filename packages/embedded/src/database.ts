@@ -1,4 +1,5 @@
 import Database from 'libsql';
+import { laterFormat, messageOf, Refusal } from '#runtime';
 
 export type Value = string | number | null;
 
@@ -12,35 +13,42 @@ export interface Query<Row extends Value[]> {
 /** The version of the tables, kept in the file's `user_version`. */
 const layoutVersion = 1;
 
+/** What an operator can mend, as opposed to a mistake in a statement. Only the first kind may pass by itself. */
+const diskTrouble = /disk is full|disk I\/O error/i;
+const fileTrouble = /readonly database|not a database|is malformed|unable to open/i;
+
 /** One connection to one SQLite file. */
 export class Sqlite {
+  private readonly file: string;
   private readonly database: Database.Database;
 
   constructor(file: string, synchronous: 'FULL' | 'NORMAL') {
-    this.database = new Database(file);
-    this.exec(`PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}`);
-    this.exec('PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864');
-    const version = this.prepare<[number]>('PRAGMA user_version').one()?.[0] ?? 0;
-    if (version > layoutVersion) {
+    this.file = file;
+    this.database = this.attempt(() => new Database(file));
+    try {
+      this.exec('PRAGMA busy_timeout = 5000');
+      const version = this.prepare<[number]>('PRAGMA user_version').one()?.[0] ?? 0;
+      if (version > layoutVersion) throw laterFormat(file, version, layoutVersion);
+      this.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}`);
+      this.exec('PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864');
+      if (version === 0) this.exec(`PRAGMA user_version = ${layoutVersion}`);
+    } catch (error) {
       this.close();
-      throw new Error(
-        `${file} has format version ${version}, and this release reads ${layoutVersion}; upgrade Millrace`,
-      );
+      throw error;
     }
-    if (version === 0) this.exec(`PRAGMA user_version = ${layoutVersion}`);
   }
 
   exec(sql: string): void {
-    this.database.exec(sql);
+    this.attempt(() => this.database.exec(sql));
   }
 
   prepare<Row extends Value[] = []>(sql: string): Query<Row> {
-    const statement = this.database.prepare<Value[]>(sql);
+    const statement = this.attempt(() => this.database.prepare<Value[]>(sql));
     if (statement.reader) statement.raw(true);
     return {
-      run: (...parameters) => statement.run(...parameters).changes,
-      one: (...parameters) => statement.get(...parameters) as Row | undefined,
-      all: (...parameters) => statement.all(...parameters) as Row[],
+      run: (...parameters) => this.attempt(() => statement.run(...parameters).changes),
+      one: (...parameters) => this.attempt(() => statement.get(...parameters) as Row | undefined),
+      all: (...parameters) => this.attempt(() => statement.all(...parameters) as Row[]),
     };
   }
 
@@ -55,7 +63,7 @@ export class Sqlite {
       let done = 0;
       for (const { size, statement } of statements) {
         for (; done + size <= rows.length; done += size)
-          statement.run(([] as Value[]).concat(...rows.slice(done, done + size)));
+          this.attempt(() => statement.run(([] as Value[]).concat(...rows.slice(done, done + size))));
       }
     };
   }
@@ -75,5 +83,15 @@ export class Sqlite {
 
   close(): void {
     this.database.close();
+  }
+
+  private attempt<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (cause) {
+      const message = messageOf(cause);
+      if (!diskTrouble.test(message) && !fileTrouble.test(message)) throw cause;
+      throw new Refusal(diskTrouble.test(message) ? 'unavailable' : 'conflict', `${this.file}: ${message}`, { cause });
+    }
   }
 }

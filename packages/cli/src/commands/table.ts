@@ -9,6 +9,7 @@ export const commands: readonly (readonly [name: string, summary: string, load: 
   ['refactor', "Make a definition's expressions follow renamed fields", () => import('./refactor.ts')],
   ['migrate', 'Print a definition in DSL 1.0', () => import('./migrate.ts')],
   ['replay', 'Rebuild instances from the journal alone', () => import('./replay.ts')],
+  ['backup', 'Copy a data folder, also while a server runs on it', () => import('./backup.ts')],
   ['deploy', 'Deploy definitions to a server', () => import('./deploy.ts')],
   ['start', 'Start an instance on a server', () => import('./start.ts')],
   ['send', 'Send a CloudEvent to a server', () => import('./send.ts')],
