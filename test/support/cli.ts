@@ -9,6 +9,8 @@ interface Options {
   input?: string | Buffer;
   env?: Record<string, string>;
   cwd?: string;
+  /** Another installation's `bin`. */
+  program?: string;
 }
 
 const running = new Set<ReturnType<typeof spawn>>();
@@ -17,9 +19,9 @@ process.on('exit', () => {
 });
 
 /** Starts the command line, without the settings of the environment that the tests run in. */
-export function launch(args: string[], { input, env, cwd }: Options = {}) {
+export function launch(args: string[], { input, env, cwd, program = bin }: Options = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(?:MILLRACE_|OTEL_|K_SINK|K_CE_)/.test(name));
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const child = spawn(process.execPath, [program, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   running.add(child);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
