@@ -1,7 +1,7 @@
 MILLRACE := node packages/cli/bin/millrace.js
 SERVICES := node test/services/services.mjs
 
-.PHONY: demo build lint test services services-stop schema bench chaos simulate
+.PHONY: demo build lint test services services-stop schema surface bench chaos simulate
 
 ## Runs the order example on the embedded engine.
 demo: build
@@ -33,6 +33,10 @@ services-stop:
 ## Writes schema/ from the models in the source.
 schema: node_modules/.package-lock.json
 	npx vitest run test/repository/schema.test.ts --update
+
+## Records what has been added to the public surface, in test/release/surface.txt.
+surface: node_modules/.package-lock.json
+	RECORD_SURFACE=1 npx vitest run test/release/surface.test.ts
 
 ## ARGS go to test/bench/bench.mjs, which lists them under --help.
 bench: build
