@@ -21,6 +21,9 @@ interface Progress {
   ended: boolean;
 }
 
+/** After one of these the partition may have forgotten the instance. A call that nothing awaits can outlive it. */
+const lastRecords = new Set(['workflow.completed', 'workflow.cancelled', 'call.settled']);
+
 const instancesPerWrite = 1000;
 const followedInstances = 20_000;
 
@@ -50,7 +53,7 @@ export async function catchUp(source: Projectable, from: number, to: number): Pr
       const own = progress.get(entry.key) ?? { marks: [], ended: false };
       progress.set(entry.key, own);
       if (own.marks.at(-1)?.[1] !== logged.offset) own.marks.push([entry.seq, logged.offset]);
-      own.ended ||= entry.records.some(({ type }) => type === 'workflow.completed' || type === 'workflow.cancelled');
+      own.ended ||= entry.records.some(({ type }) => lastRecords.has(type));
       follow(followed, entry);
     }
     if (progress.size >= instancesPerWrite && !(await write(logged.next))) return;

@@ -1,0 +1,34 @@
+import { expect, it } from 'vitest';
+import { flow, hosted } from '../dsl-0.x/definitions.ts';
+import { eventually, testEngine } from '../support/engine.ts';
+import { scratchFolder } from '../support/folders.ts';
+
+it('catches the views up with the answer to a call that outlived its instance', async () => {
+  const directory = scratchFolder();
+  let viewsAway = false;
+  const wrap = (backend) => ({
+    ...backend,
+    views: {
+      ...backend.views,
+      write: (projection) => (viewsAway ? Promise.reject(new Error('away')) : backend.views.write(projection)),
+    },
+  });
+  const answers = [];
+  const before = await testEngine({
+    directory,
+    wrap,
+    functions: { slow: () => new Promise((go) => answers.push(go)) },
+  });
+  const actions = [{ functionRef: { refName: 'slow', invoke: 'async' } }];
+  const { id, seq } = await before.run(
+    flow({ functions: [hosted('slow')], states: [{ name: 'only', type: 'operation', actions, end: true }] }),
+  );
+  await eventually(async () => expect(await before.backend.views.instance(id)).toMatchObject({ status: 'completed' }));
+  viewsAway = true;
+  answers[0]('done');
+  await before.engine.settled();
+  await before.close(0);
+
+  const after = await testEngine({ directory });
+  await eventually(async () => expect((await after.backend.views.instance(id)).seq).toBe(seq + 1), 5000);
+});
