@@ -20,7 +20,7 @@ it('catches the views up with the answer to a call that outlived its instance', 
     functions: { slow: () => new Promise((go) => answers.push(go)) },
   });
   const actions = [{ functionRef: { refName: 'slow', invoke: 'async' } }];
-  const { id, seq } = await before.run(
+  const { id, seq } = await before.start(
     flow({ functions: [hosted('slow')], states: [{ name: 'only', type: 'operation', actions, end: true }] }),
   );
   await eventually(async () => expect(await before.backend.views.instance(id)).toMatchObject({ status: 'completed' }));
