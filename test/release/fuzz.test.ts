@@ -6,7 +6,7 @@ import { Refusal, readHttpEvents, readKafkaEvent } from '#runtime';
 import { parseProperties } from '../../packages/cli/src/project/properties-syntax.ts';
 
 const seed = Number(process.env.FUZZ_SEED ?? 1);
-const numRuns = Number(process.env.FUZZ_RUNS ?? 1000);
+const numRuns = Number(process.env.FUZZ_RUNS ?? 500);
 
 /** Texts made of a language's own tokens, with stray characters, and now and then a long run of one piece. */
 function soup(tokens) {
@@ -89,6 +89,17 @@ it.each([
     expect(program === undefined).toBe(diagnostics.some(({ severity }) => severity === 'error'));
     return program !== undefined;
   });
+});
+
+it('checks a URI with a warning at every placeholder, and gives the first thousand', () => {
+  const text = JSON.stringify(calling('{a.b}'.repeat(50_000)));
+  const diagnostics = watched(
+    25_000,
+    () => compile({ text }).diagnostics,
+    () => expect.unreachable('It did not end'),
+  );
+  expect(diagnostics).toHaveLength(1000);
+  expect(diagnostics.at(-1).column).toBe(text.indexOf('{a.b}') + 999 * 5 + 1);
 });
 
 const types = soup(

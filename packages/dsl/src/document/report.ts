@@ -7,6 +7,9 @@ export type Finding = Pick<Diagnostic, 'code' | 'message'> & { readonly suggesti
 /** Each suggestion is a search, so a text that is wrong throughout must not be checked to its end. */
 const mostErrors = 1000;
 
+/** Later ones are dropped. They stop nothing, and nobody would read them. */
+const mostWarnings = 1000;
+
 /** Collects the diagnostics of one text. */
 export class Report {
   readonly text: string;
@@ -36,6 +39,7 @@ export class Report {
   add(severity: Diagnostic['severity'], finding: Finding, offset: number, pointer = '', subject = `@${offset}`): void {
     const key = `${severity} ${subject}`;
     if (this.#diagnostics.has(key)) return;
+    if (severity === 'warning' && this.#diagnostics.size - this.#errors >= mostWarnings) return;
     const { code, message, suggestion } = finding;
     this.#diagnostics.set(key, {
       severity,

@@ -47,11 +47,22 @@ export function childPointer(pointer: string, key: string | number): string {
   return `${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`;
 }
 
+/** One long string may have a finding at every other character. */
+const knownOffsets = new WeakMap<Tree, number[]>();
+
 /** Where in the text a string's nth character stands. */
 export function offsetWithin(tree: Tree, index: number): number {
+  const offsets = knownOffsets.get(tree) ?? offsetsOf(tree);
+  knownOffsets.set(tree, offsets);
+  return offsets[Math.max(0, Math.min(index, offsets.length - 1))] ?? tree.start;
+}
+
+/** For each UTF-16 unit of a string, and for its end. White space stands where the next visible character does. */
+function offsetsOf(tree: Tree): number[] {
   const spans = visibleSpans(tree);
-  const passed = String(tree.value).slice(0, index).replace(/\s/g, '').length;
-  return spans[passed]?.start ?? spans.at(-1)?.end ?? tree.start;
+  const end = spans.at(-1)?.end ?? tree.start;
+  let passed = 0;
+  return `${tree.value} `.split('').map((unit) => spans[/\s/.test(unit) ? passed : passed++]?.start ?? end);
 }
 
 /**
