@@ -104,6 +104,15 @@ describe('a damaged record', () => {
     await expect(mill.history(victim)).rejects.toThrow('damaged at offset');
   });
 
+  it('costs only the past states of an instance that is in the cache', async () => {
+    const { directory, victim } = await threeWaiting();
+    spoil(directory, linesOf(victim), (line) => line.replace('task.started', 'task.sturted'));
+    const mill = await testEngine({ directory });
+    await expect(mill.engine.stateAt(victim.id)).rejects.toMatchObject({ reason: 'conflict' });
+    await mill.send(event('go', 2));
+    expect(await mill.outputOf(victim)).toEqual([2]);
+  });
+
   it('sets aside an instance whose snapshots it is', async () => {
     const { directory, victim, others } = await threeWaiting({ settings: { snapshotEveryBytes: 20_000 } }, 150);
     spoil(directory, linesOf(victim), (line) => line.replace('"packed":{', '"packed":?'));

@@ -1,5 +1,6 @@
 import { instanceKey, partitionOf } from '#kernel';
 import type { Storage } from '../ports/backend.ts';
+import { messageOf, Refusal } from '../refusal.ts';
 import { decodeCommit, type Entry } from './commit.ts';
 import { damagedInstance } from './damage.ts';
 import { type Folded, foldEntry } from './fold.ts';
@@ -26,7 +27,12 @@ export async function* entriesOf(storage: Storage, id: string, seq = 1): AsyncGe
 export async function foldHistory(storage: Storage, id: string, last = Number.POSITIVE_INFINITY): Promise<Folded> {
   const instance: Folded = { state: undefined, seq: 0 };
   for await (const entry of entriesOf(storage, id)) {
-    foldEntry(instance, entry, last);
+    try {
+      foldEntry(instance, entry, last);
+    } catch (cause) {
+      const message = `the state of instance ${id} cannot be rebuilt past record ${instance.seq}: ${messageOf(cause)}`;
+      throw new Refusal('conflict', message, { cause });
+    }
     if (instance.seq >= last) break;
   }
   return instance;
