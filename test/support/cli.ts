@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 
-/** The built command line: `npx tsc` comes first. */
+/** The built command line: `npm run build` comes first. */
 export const bin = join(import.meta.dirname, '../../packages/cli/bin/millrace.js');
 
 interface Options {

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { existsSync } from 'node:fs';
 
-const built = new URL('../../../dist/cli/src/main.js', import.meta.url);
+// A short command starts sooner from the bundle. A server runs the modules, so that its logs and profiles name them.
+const entry = process.argv[2] === 'serve' ? 'cli/src/main.js' : 'bundle/main.js';
+const built = new URL(`../../../dist/${entry}`, import.meta.url);
 
 if (existsSync(built)) {
   await import(built.href);
