@@ -4,8 +4,8 @@ import { digestOf } from './digest.ts';
 import { Place } from './document/place.ts';
 import { Report } from './document/report.ts';
 import { normalizeText, readTree } from './document/yaml.ts';
+import { Resources } from './pinning/resources.ts';
 import type { Program } from './program/program.ts';
-import { Resources } from './resources.ts';
 import {
   type Compilation,
   type CompileOptions,

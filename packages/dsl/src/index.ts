@@ -7,7 +7,10 @@ export { parseDuration } from './duration.ts';
 export * from './graph/load.ts';
 export { InvalidValue } from './invalid-value.ts';
 export * from './migration/index.ts';
-export { pin } from './pin.ts';
+export { pin } from './pinning/pin.ts';
+export type { ProtoFiles } from './pinning/proto.ts';
+export { type PinnedPolicy, resolveReference, sameOrigin, splitPolicy } from './pinning/references.ts';
+export type { ResourceLoader } from './pinning/resources.ts';
 export { childrenOf } from './program/children.ts';
 export type * from './program/events.ts';
 export type * from './program/formula.ts';
@@ -20,7 +23,14 @@ export * from './program/task.ts';
 export { loadRefactoring } from './refactoring/load.ts';
 export type { Refactoring } from './refactoring/refactor.ts';
 export type { Rename } from './refactoring/renames.ts';
-export type { ResourceLoader } from './resources.ts';
+export {
+  type Authentication,
+  basicParameter,
+  type Certificate,
+  type OAuth,
+  type Password,
+  toAuthentication,
+} from './requests/policies.ts';
 export * from './source.ts';
 export { didYouMean } from './suggestion.ts';
 export { statesWorkflowModel } from './v0/model/workflow.ts';
@@ -31,17 +41,7 @@ export type { GrpcArguments } from './v1/calls/grpc.ts';
 export type { HttpArguments } from './v1/calls/http.ts';
 export type { McpArguments } from './v1/calls/mcp.ts';
 export type { OpenApiArguments, OpenApiDocument } from './v1/calls/openapi.ts';
-export type { ProtoFiles } from './v1/calls/proto.ts';
 export type { Endpoint, ExternalDocument } from './v1/endpoint.ts';
 export { workflowModel } from './v1/model/workflow.ts';
-export {
-  type Authentication,
-  basicParameter,
-  type Certificate,
-  type OAuth,
-  type Password,
-  toAuthentication,
-} from './v1/policies.ts';
-export { type PinnedPolicy, resolveReference, sameOrigin, splitPolicy } from './v1/references.ts';
 export type { ContainerArguments, ProcessArguments, ScriptArguments, ShellArguments } from './v1/tasks/process.ts';
 export { compareVersions } from './version.ts';

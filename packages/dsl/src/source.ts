@@ -1,6 +1,6 @@
 import type { Diagnostic } from './diagnostic.ts';
+import type { Resources } from './pinning/resources.ts';
 import type { Program } from './program/program.ts';
-import type { Resources } from './resources.ts';
 
 /** All that a program is compiled from. It is stored as it is, and compiled again by each process that needs it. */
 export interface DefinitionSource {

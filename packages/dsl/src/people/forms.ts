@@ -3,8 +3,8 @@ import { DocumentError } from '../diagnostic.ts';
 import { parseData } from '../document/data.ts';
 import type { Place } from '../document/place.ts';
 import { compileJsonSchema } from '../json-schema.ts';
+import type { Resources } from '../pinning/resources.ts';
 import type { Form, UserTask } from '../program/people.ts';
-import type { Resources } from '../resources.ts';
 import type { DocumentLimits } from '../source.ts';
 import { placeData } from '../v0/documents.ts';
 

@@ -1,11 +1,11 @@
 import type { Json } from '#expressions';
 import type { Place } from '../document/place.ts';
 import { parseIsoDuration } from '../duration.ts';
+import { convertConstant } from '../formulas/conversion.ts';
 import { InvalidValue } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
 import type { TaskOutcome, TaskTerms } from '../program/people.ts';
 import { ProblemError, standardProblem } from '../program/problem.ts';
-import { convertConstant } from '../v1/formulas/template.ts';
 import { type Templates, textAt, textOf, valueAt } from './values.ts';
 
 /** The places that the versions of the language name differently. */

@@ -1,8 +1,8 @@
 import type { Json } from '#expressions';
 import type { Place } from '../document/place.ts';
+import { type Conversion, converting } from '../formulas/conversion.ts';
 import { scalarText } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
-import { type Conversion, converting } from '../v1/formulas/template.ts';
 
 /** Compiles data that may hold expressions, by the rules of one version of the language. */
 export type Templates = (place: Place) => Formula;

@@ -1,4 +1,5 @@
 import type { Json, Scope } from '#expressions';
+import { ProblemError, standardProblem } from './problem.ts';
 
 /** Secrets reach formulas as variables that no expression can name, so a compiler decides which may read which. */
 export const secretPrefix = 'secret:';
@@ -6,6 +7,12 @@ export const secretPrefix = 'secret:';
 /** The kernel notes what a call's arguments read, so that it is masked in whatever comes back. */
 export function readSecret(scope: Scope, name: string): Json | undefined {
   return scope.variable(secretPrefix + name);
+}
+
+export function requireSecret(scope: Scope, name: string): Json {
+  const value = readSecret(scope, name);
+  if (value !== undefined) return value;
+  throw new ProblemError(standardProblem('authorization', `The secret '${name}' is not available to this engine`));
 }
 
 export const propertyPrefix = 'property:';

@@ -1,9 +1,9 @@
 import { compileCron } from '../cron.ts';
 import type { Place } from '../document/place.ts';
 import { parseIsoDuration } from '../duration.ts';
+import { convertConstant } from '../formulas/conversion.ts';
 import { InvalidValue } from '../invalid-value.ts';
 import type { Schedule } from '../program/program.ts';
-import { convertConstant } from '../v1/formulas/template.ts';
 import type { Context } from './context.ts';
 import { compileTrigger } from './events/starting.ts';
 import { shortOrLong } from './reading.ts';

@@ -1,8 +1,8 @@
 import { isObject, type Json, type JsonObject, setField } from '#expressions';
 import type { Place } from '../document/place.ts';
 import { compileJsonSchema } from '../json-schema.ts';
+import { resolveReference } from '../pinning/references.ts';
 import type { Check } from '../program/formula.ts';
-import { resolveReference } from '../v1/references.ts';
 import type { Context } from './context.ts';
 import { placeData, readDocument } from './documents.ts';
 import { readFlag, shortOrLong } from './reading.ts';

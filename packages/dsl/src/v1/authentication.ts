@@ -1,13 +1,15 @@
 import { isObject } from '#expressions';
 import type { Place } from '../document/place.ts';
+import { converting } from '../formulas/conversion.ts';
 import { InvalidValue } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
 import { ProblemError, standardProblem } from '../program/problem.ts';
+import { requireSecret } from '../program/secrets.ts';
+import { type Authentication, type Scheme, schemes, toAuthentication } from '../requests/policies.ts';
 import { type Context, resolve } from './context.ts';
-import { compileTemplate, converting } from './formulas/template.ts';
+import { compileTemplate } from './formulas/template.ts';
 import { compileUri, toHttpUri } from './formulas/uri.ts';
-import { type Authentication, type Scheme, schemes, toAuthentication } from './policies.ts';
-import { checkDeclared, requireSecret } from './secrets.ts';
+import { checkDeclared } from './secrets.ts';
 
 /** The scheme of a policy, inline or named by `use`, and the place of its settings. */
 export function findScheme(place: Place, context: Context): { scheme: Scheme; settings: Place } | undefined {

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Place } from '../document/place.ts';
 import type { Formula } from '../program/formula.ts';
+import { basicParameter, type Scheme } from '../requests/policies.ts';
 import { compileAuthentication, findScheme } from './authentication.ts';
 import { type Context, withComputed } from './context.ts';
-import { basicParameter, type Scheme } from './policies.ts';
 
 /** Stands for an OAuth2 token in a call's arguments, until the connector has one. It is random, so no data holds it. */
 export const pendingToken = `token-${randomUUID()}`;

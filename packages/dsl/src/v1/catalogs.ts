@@ -1,8 +1,9 @@
 import { Place } from '../document/place.ts';
 import { Report } from '../document/report.ts';
+import type { PinnedDocument } from '../pinning/references.ts';
 import { didYouMean } from '../suggestion.ts';
 import type { Context } from './context.ts';
-import { constantUri, type PinnedDocument, pinReference } from './endpoint.ts';
+import { constantUri, pinReference } from './endpoint.ts';
 
 const catalogued = /^(?<name>[\w-][\w.-]*):(?<version>[\w-][\w.+-]*)@(?<catalog>.+)$/;
 const located = /^(?:https?|file|classpath):|\.(?:ya?ml|json)$/i;

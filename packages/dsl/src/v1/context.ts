@@ -1,8 +1,8 @@
 import { tooLarge } from '../document/guards.ts';
 import type { Place } from '../document/place.ts';
+import type { Resources } from '../pinning/resources.ts';
 import type { Formula } from '../program/formula.ts';
 import type { Task } from '../program/task.ts';
-import type { Resources } from '../resources.ts';
 import type { DocumentLimits } from '../source.ts';
 import { didYouMean } from '../suggestion.ts';
 import type { Extension } from './extensions/declarations.ts';

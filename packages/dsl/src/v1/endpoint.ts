@@ -1,18 +1,18 @@
 import { Place } from '../document/place.ts';
 import { Report } from '../document/report.ts';
+import type { Conversion } from '../formulas/conversion.ts';
+import { uncompiled } from '../formulas/failure.ts';
+import { type PinnedDocument, type PinnedPolicy, resolveReference, withPolicy } from '../pinning/references.ts';
 import type { Formula } from '../program/formula.ts';
+import type { Authentication } from '../requests/policies.ts';
 import { compileAuthentication, findScheme } from './authentication.ts';
 import { type Context, readingSecrets } from './context.ts';
-import { holdsExpression, uncompiled } from './formulas/expression.ts';
-import { type Conversion, compileVarying } from './formulas/template.ts';
+import { holdsExpression } from './formulas/expression.ts';
+import { compileVarying } from './formulas/template.ts';
 import { compileUri, toHttpUri } from './formulas/uri.ts';
-import type { Authentication } from './policies.ts';
-import { type PinnedPolicy, resolveReference, withPolicy } from './references.ts';
 import { checkDeclared } from './secrets.ts';
 
 export type Endpoint = { uri: string; authentication?: Authentication };
-
-export type PinnedDocument = { uri: string; text: string };
 
 /** A document that was pinned at deployment, or one that the connector is to fetch. */
 export type ExternalDocument = Endpoint & { text?: string };

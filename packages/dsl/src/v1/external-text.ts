@@ -2,8 +2,8 @@ import { DocumentError } from '../diagnostic.ts';
 import { Place } from '../document/place.ts';
 import { Report } from '../document/report.ts';
 import { normalizeText, readTree } from '../document/yaml.ts';
+import type { PinnedDocument } from '../pinning/references.ts';
 import type { DocumentLimits } from '../source.ts';
-import type { PinnedDocument } from './endpoint.ts';
 
 /** A pinned document that is compiled with the definition. Its faults are reported where it is referred to. */
 export class ExternalText {

@@ -1,11 +1,11 @@
 import { isObject } from '#expressions';
 import type { Place } from '../document/place.ts';
 import { compileJsonSchema } from '../json-schema.ts';
+import { sameOrigin } from '../pinning/references.ts';
 import type { Check } from '../program/formula.ts';
 import type { Context } from './context.ts';
 import { pinReference, pinResource } from './endpoint.ts';
 import { ExternalText } from './external-text.ts';
-import { sameOrigin } from './references.ts';
 
 /** Compiles a `schema`, inline or external. The documents that it refers to are pinned. */
 export function compileSchema(schema: Place, context: Context): Check | undefined {

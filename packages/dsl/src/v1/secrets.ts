@@ -1,8 +1,7 @@
-import { type Json, type JsonObject, type Scope, setField } from '#expressions';
+import { type JsonObject, setField } from '#expressions';
 import type { Place } from '../document/place.ts';
 import type { Formula } from '../program/formula.ts';
-import { ProblemError, standardProblem } from '../program/problem.ts';
-import { readSecret } from '../program/secrets.ts';
+import { requireSecret } from '../program/secrets.ts';
 import { didYouMean } from '../suggestion.ts';
 import type { Context } from './context.ts';
 
@@ -25,12 +24,6 @@ export function checkDeclared(name: string, place: Place, context: Context, offs
     didYouMean(name, declared) ?? 'List it under use.secrets.',
     offset,
   );
-}
-
-export function requireSecret(scope: Scope, name: string): Json {
-  const value = readSecret(scope, name);
-  if (value !== undefined) return value;
-  throw new ProblemError(standardProblem('authorization', `The secret '${name}' is not available to this engine`));
 }
 
 /** `$secrets` for one expression: the secrets that it names, or all that are declared if it picks among them. */

@@ -1,9 +1,9 @@
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { converting } from '../../formulas/conversion.ts';
 import { wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { EmitTask } from '../../program/task.ts';
-import { converting } from '../../v1/formulas/template.ts';
 import type { Context } from '../context.ts';
 import { carried } from '../data/carrier.ts';
 import { compileData, compileTemplate } from '../expressions/template.ts';

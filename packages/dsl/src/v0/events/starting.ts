@@ -1,7 +1,7 @@
 import { isObject, type Json } from '#expressions';
+import { convertConstant } from '../../formulas/conversion.ts';
 import type { CloudEvent, EventFilter, Routing } from '../../program/events.ts';
 import type { Schedule } from '../../program/program.ts';
-import { convertConstant } from '../../v1/formulas/template.ts';
 import type { Context } from '../context.ts';
 import { toDuration } from '../expressions/quantities.ts';
 import { asText } from '../expressions/template.ts';

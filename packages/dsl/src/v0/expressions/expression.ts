@@ -1,8 +1,8 @@
 import { ExpressionError, ExpressionSyntaxError, getPath, type Json, type Scope, setPath } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { failure, uncompiled } from '../../formulas/failure.ts';
 import type { Condition, Formula } from '../../program/formula.ts';
 import { closest, didYouMean } from '../../suggestion.ts';
-import { failure, uncompiled } from '../../v1/formulas/expression.ts';
 import type { Context } from '../context.ts';
 import type { Parsed } from './dialect.ts';
 import { expandFunctions, noteSource, withoutWrapper } from './source.ts';

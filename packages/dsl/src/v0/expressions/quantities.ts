@@ -1,10 +1,10 @@
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { parseIsoDuration } from '../../duration.ts';
+import { convertConstant, converting } from '../../formulas/conversion.ts';
+import { uncompiled } from '../../formulas/failure.ts';
 import { InvalidValue, wrongType } from '../../invalid-value.ts';
 import type { Duration, Formula } from '../../program/formula.ts';
-import { uncompiled } from '../../v1/formulas/expression.ts';
-import { convertConstant, converting } from '../../v1/formulas/template.ts';
 import type { Context } from '../context.ts';
 import { compileExpression } from './expression.ts';
 

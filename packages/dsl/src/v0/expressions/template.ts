@@ -1,7 +1,7 @@
 import { compileJsonPath, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { orElse } from '../../formulas/failure.ts';
 import type { Formula } from '../../program/formula.ts';
-import { orElse } from '../../v1/formulas/expression.ts';
 import type { Context } from '../context.ts';
 import { compileExpression, compileSource, tryExpression, warnIfFaulty } from './expression.ts';
 import { type Embedded, findEmbedded, withoutWrapper } from './source.ts';

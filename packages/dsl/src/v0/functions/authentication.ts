@@ -1,9 +1,9 @@
 import { getField, isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { converting } from '../../formulas/conversion.ts';
 import type { Formula } from '../../program/formula.ts';
-import { converting } from '../../v1/formulas/template.ts';
-import { type Authentication, toAuthentication } from '../../v1/policies.ts';
-import { requireSecret } from '../../v1/secrets.ts';
+import { requireSecret } from '../../program/secrets.ts';
+import { type Authentication, toAuthentication } from '../../requests/policies.ts';
 import type { Context } from '../context.ts';
 import { compileData, compileTemplate } from '../expressions/template.ts';
 import { secretNames } from '../expressions/variables.ts';

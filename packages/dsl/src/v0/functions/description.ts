@@ -1,5 +1,5 @@
+import type { PinnedDocument } from '../../pinning/references.ts';
 import type { Formula } from '../../program/formula.ts';
-import type { PinnedDocument } from '../../v1/endpoint.ts';
 import type { Context } from '../context.ts';
 import { findExtension } from '../documents.ts';
 import { resourceAuthentication } from './authentication.ts';

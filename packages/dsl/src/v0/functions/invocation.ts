@@ -1,9 +1,9 @@
 import type { Json, JsonObject, Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { converting } from '../../formulas/conversion.ts';
 import type { Formula } from '../../program/formula.ts';
 import { readProperty } from '../../program/secrets.ts';
 import type { CallTask } from '../../program/task.ts';
-import { converting } from '../../v1/formulas/template.ts';
 import type { Operation } from '../actions/operation.ts';
 import type { Context } from '../context.ts';
 import { asText, compileTemplate } from '../expressions/template.ts';

@@ -1,12 +1,12 @@
 import type { Json, JsonObject, Scope } from '#expressions';
 import { DocumentError } from '../../diagnostic.ts';
 import { parseData } from '../../document/data.ts';
+import { pinReferenced } from '../../pinning/referenced.ts';
+import type { PinnedDocument } from '../../pinning/references.ts';
 import type { Formula } from '../../program/formula.ts';
 import { readInstance } from '../../program/instance.ts';
 import { readProperty, readSecret } from '../../program/secrets.ts';
 import { didYouMean } from '../../suggestion.ts';
-import { pinReferenced } from '../../v1/calls/referenced.ts';
-import type { PinnedDocument } from '../../v1/endpoint.ts';
 import type { Context } from '../context.ts';
 import { wrapped } from '../data/carrier.ts';
 import { kogitoExtensions } from '../events/kogito.ts';

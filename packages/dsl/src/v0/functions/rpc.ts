@@ -1,5 +1,5 @@
+import { pinProto } from '../../pinning/proto.ts';
 import { readProperty } from '../../program/secrets.ts';
-import { pinProto } from '../../v1/calls/proto.ts';
 import { callAuthentication } from './authentication.ts';
 import { pinDescription } from './description.ts';
 import { callOf, compileSetting, type FunctionKind, partsOf, present, textOf } from './invocation.ts';

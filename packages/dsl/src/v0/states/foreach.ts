@@ -1,9 +1,9 @@
 import { isObject, type Json, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { converting } from '../../formulas/conversion.ts';
 import { wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Iteration } from '../../program/task.ts';
-import { converting } from '../../v1/formulas/template.ts';
 import type { Context } from '../context.ts';
 import { sequenceOf, stateData, wrapped } from '../data/carrier.ts';
 import { applyChanges, merges } from '../data/merge.ts';

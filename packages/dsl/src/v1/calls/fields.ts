@@ -1,10 +1,11 @@
 import type { Json, JsonObject } from '#expressions';
 import { isObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import type { Conversion } from '../../formulas/conversion.ts';
 import { scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
-import { type Conversion, compileValue } from '../formulas/template.ts';
+import { compileValue } from '../formulas/template.ts';
 
 /** An object of formulas' results. A field that has no formula is left out. */
 export function objectOf(fields: Readonly<Record<string, Formula | undefined>>): Formula<JsonObject> {

@@ -2,17 +2,17 @@ import { z } from 'zod';
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue } from '../../invalid-value.ts';
+import { type ProtoFiles, pinProto } from '../../pinning/proto.ts';
 import type { Formula } from '../../program/formula.ts';
+import { toHeaders } from '../../requests/headers.ts';
+import type { Authentication } from '../../requests/policies.ts';
 import { compileAuthentication } from '../authentication.ts';
 import type { Context } from '../context.ts';
 import { pinResource, uriOf } from '../endpoint.ts';
 import { compileTemplate, compileValue } from '../formulas/template.ts';
 import { authentication, externalResource } from '../model/resources.ts';
 import { anything, count, expression, mappingOrExpression, scalars, text } from '../model/values.ts';
-import type { Authentication } from '../policies.ts';
 import { objectOf, optional, toText } from './fields.ts';
-import { toHeaders } from './http.ts';
-import { type ProtoFiles, pinProto } from './proto.ts';
 import type { Protocol } from './protocol.ts';
 
 export type GrpcArguments = {

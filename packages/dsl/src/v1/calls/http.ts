@@ -1,14 +1,15 @@
 import { z } from 'zod';
-import { isObject, type Json, type JsonObject, setField } from '#expressions';
+import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
-import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
+import { InvalidValue, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
+import { toHeaders, token } from '../../requests/headers.ts';
+import type { Authentication } from '../../requests/policies.ts';
 import type { Context } from '../context.ts';
 import { compileEndpoint } from '../endpoint.ts';
 import { compileTemplate, compileValue } from '../formulas/template.ts';
 import { endpoint } from '../model/resources.ts';
 import { anything, expression, mappingOrExpression, scalars, text } from '../model/values.ts';
-import type { Authentication } from '../policies.ts';
 import type { Protocol } from './protocol.ts';
 
 const outputs = ['content', 'raw', 'response'] as const;
@@ -62,27 +63,9 @@ export function readResponseOptions(place: Place): Pick<HttpArguments, 'output' 
   return { output, redirect: place.at('redirect').value === true };
 }
 
-const token = /^[\w!#$%&'*+.^`|~-]+$/;
-
 function toMethod(value: Json): string {
   if (typeof value === 'string' && token.test(value)) return value.toUpperCase();
   throw new InvalidValue('The method is not an HTTP method', 'Use one such as get, post, put, patch or delete.');
-}
-
-/** A header whose value is null is left out. */
-export function toHeaders(value: Json): Record<string, string> {
-  const headers: Record<string, string> = {};
-  if (value === null) return headers;
-  if (!isObject(value)) throw wrongType('The headers', 'an object', value);
-  for (const [name, field] of Object.entries(value)) {
-    if (!token.test(name)) throw new InvalidValue(`'${name}' is not a header name`, 'Use letters, digits and hyphens.');
-    if (field === null) continue;
-    const content = scalarText(`The header '${name}'`, field).trim();
-    if (/[\r\n\0]/.test(content))
-      throw new InvalidValue(`The header '${name}' holds a line break`, 'Keep it to one line.');
-    setField(headers, name, content);
-  }
-  return headers;
 }
 
 function toQuery(value: Json): JsonObject {

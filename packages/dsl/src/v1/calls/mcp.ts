@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { Json, JsonObject } from '#expressions';
+import { toHeaders } from '../../requests/headers.ts';
 import { compileEndpoint, type Endpoint } from '../endpoint.ts';
 import { compileDuration } from '../formulas/duration.ts';
 import { endpoint } from '../model/resources.ts';
 import { duration, mappingOrExpression, scalars, text, texts } from '../model/values.ts';
 import { objectOf, optional, toObject, toText, toTexts } from './fields.ts';
-import { toHeaders } from './http.ts';
 import type { Protocol } from './protocol.ts';
 
 /** It has either `http` or `stdio`. */

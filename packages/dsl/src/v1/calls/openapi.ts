@@ -1,19 +1,19 @@
 import { z } from 'zod';
 import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { uncompiled } from '../../formulas/failure.ts';
 import { scalarText, wrongType } from '../../invalid-value.ts';
+import { pinReferenced } from '../../pinning/referenced.ts';
 import type { Formula } from '../../program/formula.ts';
+import type { Authentication } from '../../requests/policies.ts';
 import { compileAuthentication } from '../authentication.ts';
 import type { Context } from '../context.ts';
 import { compileEndpoint, type ExternalDocument, isRemote, pinReference, pinResource } from '../endpoint.ts';
-import { uncompiled } from '../formulas/expression.ts';
 import { compileValue } from '../formulas/template.ts';
 import { authentication, externalResource } from '../model/resources.ts';
 import { mappingOrExpression, text } from '../model/values.ts';
-import type { Authentication } from '../policies.ts';
 import { type HttpArguments, readResponseOptions, responseOptions } from './http.ts';
 import type { Protocol } from './protocol.ts';
-import { pinReferenced } from './referenced.ts';
 
 /** `referenced` holds the documents that a pinned one refers to, by URI. */
 export type OpenApiDocument = ExternalDocument & { referenced?: Record<string, string> };

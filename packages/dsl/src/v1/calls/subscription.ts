@@ -1,11 +1,12 @@
 import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { orElse } from '../../formulas/failure.ts';
 import type { Formula } from '../../program/formula.ts';
 import { type CallTask, type ConsumeTask, implicitId, type TaskBase } from '../../program/task.ts';
 import { type Context, onOtherData, withVariables } from '../context.ts';
 import { compileResults } from '../data-flow.ts';
 import { compileDuration } from '../formulas/duration.ts';
-import { compileCondition, orElse } from '../formulas/expression.ts';
+import { compileCondition } from '../formulas/expression.ts';
 import { compileBody } from '../tasks/list.ts';
 import { compileArguments, onInput } from './arguments.ts';
 

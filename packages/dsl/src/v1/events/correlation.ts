@@ -1,9 +1,10 @@
 import { isObject, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { orElse } from '../../formulas/failure.ts';
 import type { Correlation } from '../../program/events.ts';
 import type { Formula } from '../../program/formula.ts';
 import { type Context, onOtherData } from '../context.ts';
-import { compileExpression, holdsExpression, orElse } from '../formulas/expression.ts';
+import { compileExpression, holdsExpression } from '../formulas/expression.ts';
 import { warnIfMeantAsExpression } from '../formulas/template.ts';
 
 export function compileCorrelation(place: Place, context: Context): Correlation {

@@ -1,7 +1,8 @@
 import { compileJq, getField, isObject, isTruthy, type Json, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { orElse } from '../../formulas/failure.ts';
 import { type Context, onOtherData } from '../context.ts';
-import { compileExpression, holdsExpression, orElse } from '../formulas/expression.ts';
+import { compileExpression, holdsExpression } from '../formulas/expression.ts';
 import { warnIfMeantAsExpression } from '../formulas/template.ts';
 
 /** Tests a part of an event. `input` is the input of the task that listens. */

@@ -1,8 +1,9 @@
 import { getField, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { orElse } from '../../formulas/failure.ts';
 import type { CloudEvent, EventFilter, EventSelection, EventStrategy } from '../../program/events.ts';
 import { type Context, onOtherData } from '../context.ts';
-import { compileCondition, holdsExpression, orElse } from '../formulas/expression.ts';
+import { compileCondition, holdsExpression } from '../formulas/expression.ts';
 import { compileCorrelation } from './correlation.ts';
 import { compileAttributeMatcher, compileDataMatcher, isPattern } from './matcher.ts';
 

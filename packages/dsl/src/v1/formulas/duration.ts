@@ -1,12 +1,14 @@
 import { getField, isObject, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { boundedDuration, calendarRefusal, millisecondsIn, parseIsoDuration } from '../../duration.ts';
+import { convertConstant } from '../../formulas/conversion.ts';
+import { uncompiled } from '../../formulas/failure.ts';
 import { InvalidValue, wrongType } from '../../invalid-value.ts';
 import type { Duration } from '../../program/formula.ts';
 import { suggestAmong } from '../../suggestion.ts';
 import { type Context, resolve } from '../context.ts';
-import { holdsExpression, uncompiled } from './expression.ts';
-import { compileValue, convertConstant } from './template.ts';
+import { holdsExpression } from './expression.ts';
+import { compileValue } from './template.ts';
 
 /** Compiles a mapping of units, ISO 8601 text, or an expression that gives either. */
 export function compileDuration(place: Place, context: Context): Duration {

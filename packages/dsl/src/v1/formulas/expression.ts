@@ -9,6 +9,7 @@ import {
   type Scope,
 } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { failure, uncompiled } from '../../formulas/failure.ts';
 import type { Condition, Formula } from '../../program/formula.ts';
 import { closest } from '../../suggestion.ts';
 import type { Context } from '../context.ts';
@@ -20,11 +21,6 @@ export interface Expression {
   readonly source: string;
   readonly variables: ReadonlySet<string>;
   readonly evaluate: Formula;
-}
-
-/** Stands in for what could not be compiled. A definition with an error gives no program, so it is never called. */
-export function uncompiled(): never {
-  throw new Error('A formula of an invalid definition was called');
 }
 
 /** Whether a place that may hold a constant holds an expression. Loose mode also takes what can only be meant as one. */
@@ -88,32 +84,6 @@ export function compileCondition(place: Place, context: Context): Condition {
   if (typeof value === 'boolean') return () => value;
   const { evaluate } = compileExpression(place, context);
   return (input, scope) => isTruthy(evaluate(input, scope));
-}
-
-/** The error of a formula at run time. */
-export function failure(
-  cause: string,
-  source: string,
-  address: string,
-  advice?: string,
-  reason?: ExpressionError['reason'],
-): ExpressionError {
-  const line = source.replace(/\s+/g, ' ');
-  const excerpt = line.length > 200 ? `${line.slice(0, 200)}...` : line;
-  const where = excerpt ? `in \`${excerpt}\` at ${address}` : `at ${address}`;
-  return new ExpressionError(`${cause}, ${where}${advice ? `. ${advice}` : ''}`, reason);
-}
-
-/** Gives `fallback` where the formula does not suit the data. Passing a limit is still an error. */
-export function orElse<Result>(formula: Formula<Result>, fallback: Result): Formula<Result> {
-  return (input, scope) => {
-    try {
-      return formula(input, scope);
-    } catch (error) {
-      if (error instanceof ExpressionError && error.reason === 'runtime') return fallback;
-      throw error;
-    }
-  };
 }
 
 /** Whether loose mode can take a bare string as an expression. */

@@ -1,12 +1,10 @@
-import { isObject, type Json, setField } from '#expressions';
+import { isObject, setField } from '#expressions';
 import type { Place } from '../../document/place.ts';
-import { InvalidValue } from '../../invalid-value.ts';
+import { type Conversion, convertConstant, converting } from '../../formulas/conversion.ts';
+import { orElse, uncompiled } from '../../formulas/failure.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
-import { compileExpression, failure, isEnclosed, isValidJq, orElse, uncompiled } from './expression.ts';
-
-/** Turns a value into what its use needs, or throws an `InvalidValue`. */
-export type Conversion<Result> = (value: Json) => Result;
+import { compileExpression, isEnclosed, isValidJq } from './expression.ts';
 
 /** Compiles data in which each whole-string `${ }` is an expression. */
 export function compileTemplate(place: Place, context: Context): Formula {
@@ -20,28 +18,6 @@ export function compileValue<Result>(place: Place, context: Context, convert: Co
   if (formula) return converting(formula, place, convert);
   const constant = convertConstant(place, convert);
   return constant ? () => constant.value : uncompiled;
-}
-
-export function convertConstant<Result>(place: Place, convert: Conversion<Result>): { value: Result } | undefined {
-  try {
-    return place.exists ? { value: convert(place.value) } : undefined;
-  } catch (error) {
-    if (error instanceof InvalidValue) return place.error('structure', error.fault, error.suggestion ?? expressionHint);
-    throw error;
-  }
-}
-
-const expressionHint = 'Give such a value, or compute one inside ${ }.';
-
-export function converting<Result>(formula: Formula, place: Place, convert: Conversion<Result>): Formula<Result> {
-  const { address, text = '' } = place;
-  return (input, scope) => {
-    try {
-      return convert(formula(input, scope));
-    } catch (error) {
-      throw error instanceof InvalidValue ? failure(error.fault, text, address, error.suggestion) : error;
-    }
-  };
 }
 
 /** Nothing for data that holds no expression. Constant parts of other data are shared between results. */

@@ -1,11 +1,12 @@
 import { getField, isObject, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { type Conversion, convertConstant, converting } from '../../formulas/conversion.ts';
+import { uncompiled } from '../../formulas/failure.ts';
 import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
-import { compileExpression, holdsExpression, uncompiled } from './expression.ts';
+import { compileExpression, holdsExpression } from './expression.ts';
 import { arrayHint, warnOfFieldRead } from './listen-output.ts';
-import { type Conversion, convertConstant, converting } from './template.ts';
 
 interface Placeholder {
   readonly name: string;

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { text, texts } from '../../text-models.ts';
+
+export { text, texts };
 
 export const anything = z.unknown();
-export const text = z.string();
-export const texts = z.array(text);
 export const mapping = z.record(text, anything);
 export const scalars = z.record(text, z.union([text, z.number(), z.boolean()]));
 

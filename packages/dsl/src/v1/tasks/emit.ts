@@ -1,10 +1,11 @@
 import type { Json, JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import type { Conversion } from '../../formulas/conversion.ts';
 import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { EmitTask, TaskBase } from '../../program/task.ts';
 import type { Context } from '../context.ts';
-import { type Conversion, compileTemplate, compileValue } from '../formulas/template.ts';
+import { compileTemplate, compileValue } from '../formulas/template.ts';
 import { compileUri } from '../formulas/uri.ts';
 
 export function compileEmit(task: Place, base: TaskBase, context: Context): EmitTask {

@@ -1,10 +1,10 @@
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { converting } from '../../formulas/conversion.ts';
 import { wrongType } from '../../invalid-value.ts';
 import type { LoopTask, TaskBase } from '../../program/task.ts';
 import { type Context, withVariables } from '../context.ts';
 import { compileCondition, compileExpression } from '../formulas/expression.ts';
-import { converting } from '../formulas/template.ts';
 import { compileBody } from './list.ts';
 
 export function compileFor(task: Place, base: TaskBase, context: Context): LoopTask {

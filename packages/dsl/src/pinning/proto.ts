@@ -1,8 +1,8 @@
 import { setField } from '#expressions';
-import type { Place } from '../../document/place.ts';
-import type { Resources } from '../../resources.ts';
-import type { PinnedDocument } from '../endpoint.ts';
-import { resolveReference, splitPolicy, withPolicy } from '../references.ts';
+import type { Place } from '../document/place.ts';
+import type { PinnedDocument } from './references.ts';
+import { resolveReference, splitPolicy, withPolicy } from './references.ts';
+import type { Resources } from './resources.ts';
 
 /** A .proto file and all that it imports: their texts by URI, and the names of those that come with the library. */
 export type ProtoFiles = { texts: Record<string, string>; builtIn: string[] };

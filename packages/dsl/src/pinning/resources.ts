@@ -1,5 +1,5 @@
 import { getField, setField } from '#expressions';
-import type { Place } from './document/place.ts';
+import type { Place } from '../document/place.ts';
 
 /** Gives the text at a URI, which is absolute or else relative to the definition's folder. */
 export type ResourceLoader = (uri: string) => Promise<string>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isObject, type Json } from '#expressions';
 import { InvalidValue } from '../invalid-value.ts';
-import { certificateSettings, oauthSettings } from './model/resources.ts';
+import { certificateSettings, oauthSettings } from './policy-settings.ts';
 
 const scalar = z
   .union([z.string(), z.number(), z.boolean()], 'must be a string, a number or a boolean')

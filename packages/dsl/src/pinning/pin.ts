@@ -1,7 +1,7 @@
 import { setField } from '#expressions';
-import { compileWith } from './compile.ts';
+import { compileWith } from '../compile.ts';
+import type { Compilation, CompileOptions, DefinitionSource } from '../source.ts';
 import { type ResourceLoader, Resources } from './resources.ts';
-import type { Compilation, CompileOptions, DefinitionSource } from './source.ts';
 
 const maxResources = 200;
 

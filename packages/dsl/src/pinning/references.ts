@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
 import type { Json } from '#expressions';
-import type { Scheme } from './policies.ts';
+import type { Scheme } from '../requests/policies.ts';
+
+export type PinnedDocument = { uri: string; text: string };
 
 /** How to authenticate the request for a pinned document. It names a secret, and never holds one's value. */
 export type PinnedPolicy = { scheme: Scheme } & ({ secret: string } | { settings: Json });
