@@ -30,6 +30,12 @@ const kinds: Readonly<Record<string, StateKind>> = {
   switch: switchState,
 };
 
+/** What takes the place of xFlow's states, which are not migrated. */
+const rewrites: Readonly<Record<string, string>> = {
+  usertask: "Millrace's own 'call: userTask'",
+  userproxyagent: "Millrace's own 'call: userAgent'",
+};
+
 /** The tasks for a state. The first has its name, and the others lie on its ways out. */
 export function stateSteps(state: Place, outer: Context): Step[] {
   const context: Context = { ...outer, timeouts: withTimeouts(state, outer).timeouts, passages: [], exits: [] };
@@ -38,8 +44,8 @@ export function stateSteps(state: Place, outer: Context): Step[] {
   const type = state.at('type');
   const kind = getField(kinds, type.text ?? '');
   if (!kind) {
-    const suggestion =
-      "Its task raises an error, and holds the state in its metadata. Rewrite it with 'emit' and 'listen'.";
+    const rewrite = getField(rewrites, type.text ?? '') ?? "'emit' and 'listen'";
+    const suggestion = `Its task raises an error, and holds the state in its metadata. Rewrite it with ${rewrite}.`;
     context.findings.unsupported(type, `DSL 1.0 has no task for a state of type '${type.value}'`, suggestion);
     return [{ ...placeholder(name, state, context), then: flowOf(state, context) }, ...context.passages];
   }
