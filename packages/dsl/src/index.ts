@@ -1,6 +1,6 @@
 export { compile } from './compile.ts';
 export * from './diagnostic.ts';
-export { type DataOptions, parseData } from './document/data.ts';
+export { parseData } from './document/data.ts';
 export { decodeText, encodeLike } from './document/encoding.ts';
 export { parseJson } from './document/json.ts';
 export { parseDuration } from './duration.ts';

@@ -4,20 +4,18 @@ export { parseJq } from './jq/syntax/parser.ts';
 export { isJqName, printJq } from './jq/syntax/printer.ts';
 export type {
   JqBinding,
-  JqEntry,
   JqNode,
   JqNodeOf,
-  JqOperator,
-  JqParameter,
   JqPattern,
   JqPatternEntry,
   JqSpan,
 } from './jq/syntax/tree.ts';
 export { jqChildren, patternVariables } from './jq/syntax/tree.ts';
 export { jsonEquals } from './jq/values/order.ts';
-export { type TypeName, typeName } from './jq/values/text.ts';
+export { typeName } from './jq/values/text.ts';
 export * from './json.ts';
 export { parseJsonPath } from './jsonpath/parser.ts';
-export { compileJsonPath, type JsonPathProgram } from './jsonpath/program.ts';
+export { compileJsonPath } from './jsonpath/program.ts';
+export { pathKeys } from './jsonpath/tree.ts';
 export * from './scope.ts';
 export { watched } from './watchdog.ts';

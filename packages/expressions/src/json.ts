@@ -27,3 +27,8 @@ export function setField<T>(object: Record<string, T>, key: string, value: T): v
 export function isTruthy(value: Json): boolean {
   return value !== false && value !== null;
 }
+
+/** A string as it is, and any other value as JSON. */
+export function asText(value: Json): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

@@ -155,7 +155,5 @@ export type Group = keyof typeof groups;
 /** Every setting. Flags, variables, the config file and the library's options all derive from it. */
 export const settingsModel = z.strictObject({ ...storage, ...reading, ...engine, ...server, ...connection, ...worker });
 
-export type ConfigInput = z.input<typeof settingsModel>;
-
 /** Durations are in milliseconds, and sizes in bytes. */
 export type Config = z.output<typeof settingsModel>;

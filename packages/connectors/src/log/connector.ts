@@ -1,4 +1,4 @@
-import { isObject, type Json } from '#expressions';
+import { asText, isObject, type Json } from '#expressions';
 import { mask } from '#kernel';
 import type { Connector, Logger } from '#runtime';
 import { maskedTexts } from '../masking.ts';
@@ -18,10 +18,7 @@ export function open({ logger }: ProtocolOptions): Connector {
       const { level, message = null } = isObject(request.arguments) ? request.arguments : {};
       const shown = mask(message, maskedTexts(request));
       const fields = { instanceId: request.instanceId, task: request.task };
-      logger[levels.get(String(level).toLowerCase()) ?? 'info'](
-        fields,
-        typeof shown === 'string' ? shown : JSON.stringify(shown),
-      );
+      logger[levels.get(String(level).toLowerCase()) ?? 'info'](fields, asText(shown));
       return null;
     },
     close: () => Promise.resolve(),

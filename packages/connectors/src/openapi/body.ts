@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { getField, isObject, type Json, type JsonObject } from '#expressions';
+import { asText, getField, isObject, type Json, type JsonObject } from '#expressions';
 import { mediaTypeOf } from '#runtime';
 import { failure } from '../failure.ts';
 import { type Description, listOf, mappingOf, type Part, textOf } from './description.ts';
-import { asPairs, asText, readStyle, type Style } from './parameters.ts';
+import { asPairs, readStyle, type Style } from './parameters.ts';
 
 interface Field extends Style {
   readonly isFile: boolean;

@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '#expressions';
+import { asText, isObject, type Json, type JsonObject } from '#expressions';
 import { mappingOf, textOf } from './description.ts';
 
 export interface Style {
@@ -55,9 +55,7 @@ export function readParameter(fields: JsonObject, isSwagger: boolean): Parameter
 type Encode = (text: string) => string;
 
 /** A lone surrogate would make `encodeURIComponent` throw. */
-export const percentEncode: Encode = (text) => encodeURIComponent(Buffer.from(text).toString());
-
-export const asText = (value: Json): string => (typeof value === 'string' ? value : JSON.stringify(value));
+const percentEncode: Encode = (text) => encodeURIComponent(Buffer.from(text).toString());
 
 /** The `name=value` pairs of a query, a form or a cookie. */
 export function asPairs({ name, style, explode }: Style, value: Json, encode = percentEncode): string[] {

@@ -82,6 +82,6 @@ export class Ways {
   }
 }
 
-export function labelled(steps: readonly Step[], label: string | undefined): Step[] {
+function labelled(steps: readonly Step[], label: string | undefined): Step[] {
   return steps.map((step) => ({ ...step, label: label ?? step.label }));
 }

@@ -4,7 +4,7 @@ import { getField, isObject, type Json } from '../json.ts';
 import type { Scope } from '../scope.ts';
 import { comparisons, functions } from './operators.ts';
 import { parseJsonPath } from './parser.ts';
-import type { Operand, Path, Step, Test } from './tree.ts';
+import { type Operand, type Path, pathKeys, type Step, type Test } from './tree.ts';
 
 export interface JsonPathProgram {
   /** The variables that it begins at, as in `$CONST.a`, without their `$`. */
@@ -19,7 +19,7 @@ export interface JsonPathProgram {
 /** Throws `ExpressionSyntaxError`. Evaluation obeys the same limits as jq's. */
 export function compileJsonPath(source: string): JsonPathProgram {
   const { path, variables } = parseJsonPath(source);
-  const keys = keysOf(path);
+  const keys = pathKeys(path);
   const matches = (input: Json, scope: Scope): Json[] => {
     const outer = swapMeter(newMeter(scope));
     try {
@@ -36,11 +36,6 @@ export function compileJsonPath(source: string): JsonPathProgram {
   };
 }
 
-function keysOf({ steps }: Path): (string | number)[] | undefined {
-  const keys = steps.flatMap((step) => (step.kind === 'keys' && !step.deep && step.keys.length === 1 ? step.keys : []));
-  return keys.length === steps.length ? keys : undefined;
-}
-
 function select(path: Path, item: Json, document: Json): Json[] {
   const start = path.root === '$' ? document : path.root === '@' ? item : meter.scope.variable(path.root);
   if (start === undefined) throw new ExpressionError(`$${path.root} is not defined`);
@@ -49,7 +44,7 @@ function select(path: Path, item: Json, document: Json): Json[] {
     found = (step.deep ? found.flatMap(descendants) : found).flatMap((value) => take(step, value, document));
   }
   const call = path.call === undefined ? undefined : functions.get(path.call);
-  return call ? [call(keysOf(path) ? (found[0] ?? null) : found)] : found;
+  return call ? [call(pathKeys(path) ? (found[0] ?? null) : found)] : found;
 }
 
 function childrenOf(value: Json): Json[] {
@@ -106,7 +101,7 @@ function holds(test: Test, item: Json, document: Json): boolean {
 function operandValue(operand: Operand, item: Json, document: Json): Json {
   if (!('path' in operand)) return 'value' in operand ? operand.value : null;
   const found = select(operand.path, item, document);
-  return operand.path.call || keysOf(operand.path) ? (found[0] ?? null) : found;
+  return operand.path.call || pathKeys(operand.path) ? (found[0] ?? null) : found;
 }
 
 function fits(pattern: RegExp, text: string): boolean {

@@ -24,3 +24,9 @@ export type Test =
   | { kind: 'not'; test: Test }
   | { kind: 'exists'; operand: Operand }
   | { kind: 'compare'; operator: string; left: Operand; right: Operand };
+
+/** The keys that lead to the one place that a path names. Nothing if it can select several. */
+export function pathKeys({ steps }: Path): (string | number)[] | undefined {
+  const keys = steps.flatMap((step) => (step.kind === 'keys' && !step.deep && step.keys.length === 1 ? step.keys : []));
+  return keys.length === steps.length ? keys : undefined;
+}

@@ -87,7 +87,7 @@ function present(node: JqNode): boolean {
 }
 
 /** It has exactly one output. */
-export const isSingle = proves(single);
+const isSingle = proves(single);
 export const isBoolean = proves(boolean);
 /** It never gives null. */
 export const isPresent = proves(present);

@@ -1,4 +1,4 @@
-import { parseJsonPath } from '#expressions';
+import { parseJsonPath, pathKeys } from '#expressions';
 import { joined, pathOf, piped, term } from './jq-text.ts';
 
 type Path = ReturnType<typeof parseJsonPath>['path'];
@@ -36,23 +36,18 @@ export function matchesAsJq(source: string): string {
 /** The jq that holds if a JSONPath selects something. */
 export function conditionAsJq(source: string): string {
   const { path } = parseJsonPath(source);
-  if (path.call || keysOf(path)) return rooted(`${jqFor(path, false)} | . and . != []`);
+  if (path.call || pathKeys(path)) return rooted(`${jqFor(path, false)} | . and . != []`);
   const last = path.steps.at(-1);
   if (last?.kind !== 'filter' || last.deep) return rooted(`${jqFor(path, false)} != []`);
   const owner = { ...path, steps: path.steps.slice(0, -1) };
   if (owner.steps.length === 0 && owner.root === '$')
     return rooted(holds(last.test).replace(/\(try (\.\w+) catch null\)/g, '$1'));
-  const owners = keysOf(owner) ? jqFor(owner, false) : matches(owner, false);
+  const owners = pathKeys(owner) ? jqFor(owner, false) : matches(owner, false);
   return rooted(`any(${owners} | arrays[], objects; ${holds(last.test)})`);
 }
 
 function rooted(program: string): string {
   return program.includes('$root') ? `. as $root | ${program}` : program;
-}
-
-function keysOf({ steps }: Path): (string | number)[] | undefined {
-  const keys = steps.flatMap((step) => (step.kind === 'keys' && !step.deep && step.keys.length === 1 ? step.keys : []));
-  return keys.length === steps.length ? keys : undefined;
 }
 
 function startOf({ root }: Path, inFilter: boolean): string {
@@ -61,7 +56,7 @@ function startOf({ root }: Path, inFilter: boolean): string {
 }
 
 function jqFor(path: Path, inFilter: boolean): string {
-  const keys = keysOf(path);
+  const keys = pathKeys(path);
   const place = keys && pathOf(keys, startOf(path, inFilter));
   // A filter meets items of any type, in which a field is then simply missing.
   const value =
@@ -71,9 +66,9 @@ function jqFor(path: Path, inFilter: boolean): string {
 
 function matches(path: Path, inFilter: boolean): string {
   // A missing field has no children either, so names that lead to a wildcard or a filter need no test.
-  const first = path.steps.findIndex((step) => !keysOf({ root: '$', steps: [step] }));
+  const first = path.steps.findIndex((step) => !pathKeys({ root: '$', steps: [step] }));
   const leading = Math.max(0, first);
-  const start = pathOf(keysOf({ root: '$', steps: path.steps.slice(0, leading) }) ?? [], startOf(path, inFilter));
+  const start = pathOf(pathKeys({ root: '$', steps: path.steps.slice(0, leading) }) ?? [], startOf(path, inFilter));
   return path.steps.slice(leading).map(selected).reduce(piped, start);
 }
 

@@ -1,11 +1,11 @@
-import type { Json } from '#expressions';
+import { asText, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Problem } from '../../program/problem.ts';
 import type { Context } from '../context.ts';
 import { wrapped } from '../data/carrier.ts';
 import { compileCount } from '../expressions/quantities.ts';
-import { asText, compileTemplate } from '../expressions/template.ts';
+import { compileTemplate } from '../expressions/template.ts';
 import { resolve } from '../reading.ts';
 import { errorDefinitions } from './matching.ts';
 

@@ -1,9 +1,9 @@
-import { getField, type Json, type Scope } from '#expressions';
+import { asText, getField, type Json, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { CloudEvent, Correlation, EventFilter } from '../../program/events.ts';
 import { readInstance } from '../../program/instance.ts';
 import type { Context } from '../context.ts';
-import { asText, compileTemplate } from '../expressions/template.ts';
+import { compileTemplate } from '../expressions/template.ts';
 import { recallObject } from '../memory.ts';
 import { resolve } from '../reading.ts';
 

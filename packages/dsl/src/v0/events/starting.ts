@@ -1,10 +1,9 @@
-import { isObject, type Json } from '#expressions';
+import { asText, isObject, type Json } from '#expressions';
 import { convertConstant } from '../../formulas/conversion.ts';
 import type { CloudEvent, EventFilter, Routing } from '../../program/events.ts';
 import type { Schedule } from '../../program/program.ts';
 import type { Context } from '../context.ts';
 import { toDuration } from '../expressions/quantities.ts';
-import { asText } from '../expressions/template.ts';
 import { readFlag } from '../reading.ts';
 import { findTimeout, withTimeouts } from '../timeouts.ts';
 import {

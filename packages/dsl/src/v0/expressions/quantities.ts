@@ -31,7 +31,7 @@ export function compileDuration(place: Place, context: Context): Duration {
 }
 
 /** A conversion to a number that is at least `least`. The number may be written as text. */
-export function toNumber(place: Place, least: number): (value: Json) => number {
+function toNumber(place: Place, least: number): (value: Json) => number {
   return (value) => {
     const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
     if (typeof number === 'number' && Number.isFinite(number) && number >= least) return number;

@@ -1,4 +1,4 @@
-import { compileJsonPath, type Json } from '#expressions';
+import { asText, compileJsonPath, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { orElse } from '../../formulas/failure.ts';
 import type { Formula } from '../../program/formula.ts';
@@ -24,10 +24,6 @@ export function compileData(place: Place, context: Context): Formula {
   const { text } = place;
   const bare = text !== undefined && context.profile === 'spec' && findEmbedded(text, context).length === 0;
   return bare ? compileExpression(place, context) : compileTemplate(place, context);
-}
-
-export function asText(value: Json): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 function soleExpression(text: string, context: Context): Embedded | undefined {

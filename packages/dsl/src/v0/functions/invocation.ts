@@ -1,4 +1,4 @@
-import type { Json, JsonObject, Scope } from '#expressions';
+import { asText, type Json, type JsonObject, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { converting } from '../../formulas/conversion.ts';
 import type { Formula } from '../../program/formula.ts';
@@ -6,7 +6,7 @@ import { readProperty } from '../../program/secrets.ts';
 import type { CallTask } from '../../program/task.ts';
 import type { Operation } from '../actions/operation.ts';
 import type { Context } from '../context.ts';
-import { asText, compileTemplate } from '../expressions/template.ts';
+import { compileTemplate } from '../expressions/template.ts';
 import type { Heading } from '../naming.ts';
 
 /** One action's use of a function. */

@@ -1,8 +1,7 @@
-import type { Json, JsonObject, Scope } from '#expressions';
+import { asText, type Json, type JsonObject, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue } from '../../invalid-value.ts';
 import type { Context } from '../context.ts';
-import { asText } from '../expressions/template.ts';
 import { callAuthentication } from './authentication.ts';
 import { argumentsOrData, compileSetting, type FunctionKind, type Invocation, present } from './invocation.ts';
 import { Arguments, httpOperation, type Request, takesBody } from './request.ts';

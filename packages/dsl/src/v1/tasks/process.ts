@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '#expressions';
+import { asText, isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
@@ -63,7 +63,7 @@ export function compileProcess(task: Place, process: Place, base: TaskBase, cont
       arguments: given.tree?.fields ? undefined : compileField(given, inside, toArguments),
       variables: given.tree?.fields && compileField(given, inside, (variables) => variables),
       environment: compileField(process.at('environment'), inside, toEnvironment),
-      stdin: compileField(process.at('stdin'), inside, toText),
+      stdin: compileField(process.at('stdin'), inside, asText),
       return: constant(task.at('run', 'return').text),
       timed: constant(base.timeout && true),
     });
@@ -128,20 +128,16 @@ function combine(fields: Fields): Formula {
   return (input, scope) => Object.fromEntries(present.map(({ name, formula }) => [name, formula(input, scope)]));
 }
 
-function toText(value: Json): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
-}
-
 function toArguments(value: Json): string[] {
   if (!Array.isArray(value)) throw wrongType('The arguments', 'a list', value);
-  return value.map(toText);
+  return value.map(asText);
 }
 
 /** A field that is null is left out. */
 function toTexts(value: Json): Record<string, string> {
   if (!isObject(value)) throw wrongType('This', 'an object', value);
   return Object.fromEntries(
-    Object.entries(value).flatMap(([name, field]) => (field === null ? [] : [[name, toText(field)]])),
+    Object.entries(value).flatMap(([name, field]) => (field === null ? [] : [[name, asText(field)]])),
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Json } from '#expressions';
+import { asText, type Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
@@ -43,6 +43,5 @@ function toStatus(value: Json): number {
 }
 
 function toDescription(value: Json): string | undefined {
-  if (value === null) return undefined;
-  return typeof value === 'string' ? value : JSON.stringify(value);
+  return value === null ? undefined : asText(value);
 }

@@ -68,7 +68,7 @@ function combinations(sets: Json, emit: Emit, chosen: Json[] = []): void {
   else for (const item of itemsOf(set)) combinations(sets, emit, [...chosen, item]);
 }
 
-export function map(each: Code): Code {
+function map(each: Code): Code {
   const { single } = each;
   if (single) return singleCode((input, env) => itemsOf(input).map((item) => metered(single(item, env))));
   const all = pipe(iteration(false), each);
