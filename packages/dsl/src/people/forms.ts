@@ -2,11 +2,11 @@ import { isObject, type Json, type JsonObject } from '#expressions';
 import { DocumentError } from '../diagnostic.ts';
 import { parseData } from '../document/data.ts';
 import type { Place } from '../document/place.ts';
+import { placeData } from '../document/placing.ts';
 import { compileJsonSchema } from '../json-schema.ts';
 import type { Resources } from '../pinning/resources.ts';
 import type { Form, UserTask } from '../program/people.ts';
 import type { DocumentLimits } from '../source.ts';
-import { placeData } from '../v0/documents.ts';
 
 /** Where forms are looked for. */
 export interface Registry {

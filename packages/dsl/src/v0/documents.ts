@@ -2,7 +2,8 @@ import { getField, isObject, type Json } from '#expressions';
 import { DocumentError } from '../diagnostic.ts';
 import { parseData } from '../document/data.ts';
 import { Place } from '../document/place.ts';
-import { listTree, mappingTree, rewrite, type Tree } from '../document/tree.ts';
+import { treeOf } from '../document/placing.ts';
+import { rewrite } from '../document/tree.ts';
 import type { LanguageOptions } from '../source.ts';
 
 /** The sections that may be a URI, with their content in another file. */
@@ -17,21 +18,6 @@ export function readDocument(place: Place, uri: string, { resources, limits }: L
     if (!(error instanceof DocumentError)) throw error;
     return place.error('syntax', `'${uri}' is not valid JSON or YAML`, error.message);
   }
-}
-
-/** Puts data from another file at `place`, so that whatever is wrong with it is reported at the reference. */
-export function placeData(place: Place, value: Json): Place {
-  return new Place(place.report, treeOf(value, place.tree?.start ?? 0), place.parent, place.key);
-}
-
-function treeOf(value: Json, start: number): Tree {
-  if (Array.isArray(value)) {
-    const items = value.map((item) => treeOf(item, start));
-    return listTree({ start }, items);
-  }
-  if (!isObject(value)) return { value, start };
-  const fields = Object.entries(value).map(([key, field]): [string, Tree] => [key, treeOf(field, start)]);
-  return mappingTree({ start }, fields);
 }
 
 /** The definition as if it had been written in one file. Another file holds a section bare, or under its name. */

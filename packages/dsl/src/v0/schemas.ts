@@ -1,10 +1,11 @@
 import { isObject, type Json, type JsonObject, setField } from '#expressions';
 import type { Place } from '../document/place.ts';
+import { placeData } from '../document/placing.ts';
 import { compileJsonSchema } from '../json-schema.ts';
 import { resolveReference } from '../pinning/references.ts';
 import type { Check } from '../program/formula.ts';
 import type { Context } from './context.ts';
-import { placeData, readDocument } from './documents.ts';
+import { readDocument } from './documents.ts';
 import { readFlag, shortOrLong } from './reading.ts';
 
 /** Compiles a `dataInputSchema` or its like: a URI, or a mapping whose `schema` is a URI or the schema itself. */

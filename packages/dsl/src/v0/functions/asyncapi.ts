@@ -1,9 +1,10 @@
 import { getField, type Json } from '#expressions';
+import { placeData } from '../../document/placing.ts';
 import { awaitEvent } from '../actions/event.ts';
 import { noResult } from '../actions/operation.ts';
 import type { Context } from '../context.ts';
 import { wrapped } from '../data/carrier.ts';
-import { placeData, readDocument } from '../documents.ts';
+import { readDocument } from '../documents.ts';
 import { emitOf } from '../events/producing.ts';
 import { compileTimeout } from '../timeouts.ts';
 import { callAuthentication } from './authentication.ts';
