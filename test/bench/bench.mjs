@@ -27,7 +27,7 @@ const figures = new Map();
 const stub = await launch([join(import.meta.dirname, 'stub.mjs')], /(http:\S+)/);
 for (const backend of options.backends) {
   const waiting = (backend === 'kafka' ? 200_000 : 1_000_000) * options.scale;
-  for (const name of options.only.filter((name) => name !== 'start-up' || backend === 'embedded')) {
+  for (const name of options.only.filter((name) => backend === 'embedded' || !['start-up', 'growth'].includes(name))) {
     for (let run = 0; run < options.runs; run++) {
       const rig = await openRig(backend, stub.url, options.serve);
       const results = await rig

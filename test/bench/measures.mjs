@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { call, event, newest, patiently, quietened, sendEvents } from './client.mjs';
+import { growth } from './growth.mjs';
 import { percentile, requestFigures } from './load.mjs';
 import { bin } from './rig.mjs';
 
@@ -52,7 +53,7 @@ async function orders(serve, { waiting }) {
 async function timers(serve, { scale }) {
   const { url } = await serve();
   const count = 100_000 * scale;
-  const first = Date.now() + 5000 + count * 0.6;
+  const first = Date.now() + 5000 + count * 0.4;
   await sendEvents(url, 0, count, (n) => event('alarm', `a${n}`, { due: first + Math.floor((n * 10_000) / count) }));
   await quietened(url, { workflow: 'timers' });
   assert(Date.now() < first, 'the timers began to fall due before all were set');
@@ -95,10 +96,10 @@ async function loop(serve) {
 async function idle(serve) {
   const server = await serve();
   await leaveWaiting(server.url, 0, 1000);
-  await pause(10_000);
+  await pause(8000);
   const before = server.cpuMs();
-  await pause(20_000);
-  return { 'idle (% of a core)': (server.cpuMs() - before) / 200 };
+  await pause(10_000);
+  return { 'idle (% of a core)': (server.cpuMs() - before) / 100 };
 }
 
 async function startUp() {
@@ -122,4 +123,5 @@ export const measures = {
   loop,
   idle,
   'start-up': startUp,
+  growth,
 };

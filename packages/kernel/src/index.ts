@@ -44,6 +44,7 @@ export { isInstanceRecord, type JournalRecord, recordModel } from './records.ts'
 export { seekMessage } from './registration/seeking.ts';
 export { scheduleKey } from './schedule/schedule.ts';
 export * from './settings.ts';
+export { isoTime } from './time.ts';
 export { triggerMessage, triggerScope } from './trigger/starting.ts';
 export { mask, maskText, secretTexts } from './values/masking.ts';
 export { type Packed, pack, packedModel, unpack } from './values/packing.ts';

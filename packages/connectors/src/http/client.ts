@@ -48,6 +48,7 @@ export function describe({ method, url }: HttpRequest): string {
 
 const connectTimeoutMs = 10_000;
 const mostIdentities = 100;
+const mostOrigins = 1000;
 
 function portOf({ port, protocol }: URL): number {
   return Number(port || (protocol === 'https:' ? 443 : 80));
@@ -70,6 +71,7 @@ export class HttpClient {
   readonly #options: ClientOptions;
   /** A connection that showed a certificate serves only the calls that hold it. */
   readonly #agents = new Map<string | undefined, Agent>();
+  readonly #allowedOrigins = new Set<string>();
   #closed = false;
 
   constructor(options: ClientOptions) {
@@ -106,7 +108,7 @@ export class HttpClient {
 
   #agentFor({ url, tls }: HttpRequest): Agent {
     if (this.#closed) throw failure('runtime', 'The connector is closed');
-    if (this.#options.policy) checkName(url.hostname, portOf(url), this.#options.policy);
+    this.#checkOrigin(url);
     const key = tls && JSON.stringify(tls);
     const known = this.#agents.get(key);
     if (known) return known;
@@ -118,6 +120,15 @@ export class HttpClient {
     const agent = new Agent({ factory: (origin) => this.#newPool(new URL(origin), tls) });
     this.#agents.set(key, agent);
     return agent;
+  }
+
+  /** The check of an address costs as much as the request does, so an origin that has passed is remembered. */
+  #checkOrigin(url: URL): void {
+    const { policy } = this.#options;
+    if (!policy || this.#allowedOrigins.has(url.origin)) return;
+    checkName(url.hostname, portOf(url), policy);
+    if (this.#allowedOrigins.size >= mostOrigins) this.#allowedOrigins.clear();
+    this.#allowedOrigins.add(url.origin);
   }
 
   #newPool(origin: URL, tls: TlsIdentity | undefined): Pool {

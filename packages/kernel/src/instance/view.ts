@@ -1,6 +1,7 @@
 import type { Problem, WorkflowReference } from '#dsl';
 import type { Json } from '#expressions';
 import type { Keys } from '../events/matching.ts';
+import { isoTime } from '../time.ts';
 import { callIdentity } from './calls.ts';
 import type { TimerName } from './records.ts';
 import { type Frame, hasEnded, type InstanceState } from './state.ts';
@@ -48,10 +49,6 @@ export type InstanceView = {
 };
 
 const shownWaits = 100;
-
-function isoTime(time: number): string {
-  return new Date(time).toISOString();
-}
 
 /** The pointer of the task that the author wrote, also for one that the compiler added. */
 function pointerOf(frame: Frame): string {

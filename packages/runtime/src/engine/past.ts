@@ -8,7 +8,7 @@ import type { HistoryItem } from './api.ts';
 import { unknownInstance } from './instances.ts';
 import type { Partitions } from './partitions.ts';
 
-export function historyItems({ seq, at, cause, records }: Entry): HistoryItem[] {
+function historyItems({ seq, at, cause, records }: Entry): HistoryItem[] {
   const time = new Date(at).toISOString();
   return records
     .filter(isInstanceRecord)

@@ -1,6 +1,6 @@
 import { type CloudEvent, isImplicit } from '#dsl';
 import type { JsonObject } from '#expressions';
-import { type JournalRecord, nameOf } from '#kernel';
+import { isoTime, type JournalRecord, nameOf } from '#kernel';
 import type { Outlet } from '../ports/bus.ts';
 import type { Entry } from './commit.ts';
 
@@ -19,7 +19,7 @@ export function eventsOf(entries: readonly Entry[], kind: Outlet['carries']): Cl
 
 function addLifecycle(events: CloudEvent[], entry: Entry, workflow: string, withTasks: boolean): void {
   const id = nameOf(entry.key);
-  const time = new Date(entry.at).toISOString();
+  const time = isoTime(entry.at);
   const source = `/millrace/${encodeURI(workflow)}`;
   const slash = workflow.indexOf('/');
   const name = `${workflow.slice(slash + 1)}-${id}.${workflow.slice(0, slash)}`;

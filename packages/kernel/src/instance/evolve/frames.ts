@@ -38,6 +38,7 @@ export function openFrame(state: InstanceState, record: RecordOf<'task.started'>
     call: undefined,
   };
   state.nextFrame = record.frame + 1;
+  if (record.frame % 256 === 255) keepHashed(state.frames);
   state.streak++;
   state.fallen = undefined;
   if (!parent) state.context = isObject(input) ? input : {};
@@ -91,6 +92,15 @@ export function reviveFrames(state: InstanceState, at: number): void {
     delete frame.timers?.attempt;
   }
   state.fallen = undefined;
+}
+
+/**
+ * V8 stores integer keys in an array or in a hash table, by their density, and would copy thousands of frames from
+ * one to the other at every step. An object that has once had a key this large stays a hash table.
+ */
+function keepHashed(frames: Record<number, Frame | null>): void {
+  frames[2 ** 31] = null;
+  delete frames[2 ** 31];
 }
 
 function setResult(parent: Frame, slot: number, output: Json): void {

@@ -89,8 +89,6 @@ const taskChanges = z.object({
   completedBy: optionalText,
 });
 
-export type TaskChanges = z.infer<typeof taskChanges>;
-
 /** What waits for a deleted task's listeners: the instance's cancellation, its deadline, or that frame's timeout. */
 const interruption = z.union([z.enum(['cancel', 'deadline']), frameId]);
 
