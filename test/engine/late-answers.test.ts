@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { flow, hosted } from '../dsl-0.x/definitions.ts';
 import { eventually, testEngine } from '../support/engine.ts';
 import { scratchFolder } from '../support/folders.ts';
@@ -31,4 +31,15 @@ it('catches the views up with the answer to a call that outlived its instance', 
 
   const after = await testEngine({ directory });
   await eventually(async () => expect((await after.backend.views.instance(id)).seq).toBe(seq + 1), 5000);
+});
+
+it('answers whoever waits for an instance when it ends, although a call that it did not await goes on', async () => {
+  const mill = await testEngine({ functions: { slow: () => new Promise(() => undefined), quick: () => ({}) } });
+  const actions = [{ functionRef: { refName: 'slow', invoke: 'async' } }, { functionRef: 'quick' }];
+  const states = [{ name: 'only', type: 'operation', actions, end: true }];
+  const workflow = await mill.deploy(flow({ functions: [hosted('slow'), hosted('quick')], states }));
+  // With the timers stopped, a wait cannot end by running out.
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const { status } = await mill.run(workflow).finally(() => vi.useRealTimers());
+  expect(status).toBe('completed');
 });

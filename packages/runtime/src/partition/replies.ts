@@ -77,7 +77,9 @@ export class Replies {
   /** Answers those who waited for what this entity has just done. */
   changed(entity: Tracked): void {
     const watchers = this.watchers.get(entity.key);
-    if (!watchers || (entity.standing.busy ?? false)) return;
+    const { state, standing } = entity;
+    // An instance that has ended may still have a call under way that it did not await.
+    if (!watchers || (standing.busy && state?.kind === 'instance' && !isFinal(state.phase))) return;
     const view = instanceView(entity);
     for (const watcher of watchers) if (view && fulfils(view, watcher.when)) this.release(entity.key, watcher, view);
   }
