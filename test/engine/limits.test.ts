@@ -4,12 +4,23 @@ import { event, eventually, testEngine } from '../support/engine.ts';
 const endless = `do: [{t: {try: [{spin: {set: '\${ .n += 1 }', then: spin}}], catch: {retry: {}}}}]`;
 
 it('faults an endless loop past every try, and serves its neighbours meanwhile', async () => {
-  const mill = await testEngine({ limits: { transitions: 30_000 } });
+  const mill = await testEngine({ limits: { transitions: 100_000 } });
   const neighbour = await mill.deploy('do: [{s: {set: {a: 1}}}]');
   const spinning = await mill.start(endless);
   expect(await mill.output(neighbour)).toEqual({ a: 1 });
   expect((await mill.engine.instance(spinning.id)).status).toBe('running');
-  expect((await mill.ended(spinning)).error.detail).toContain('more than 30000 tasks ran without any wait or call');
+  expect((await mill.ended(spinning)).error.detail).toContain('more than 100000 tasks ran without any wait or call');
+});
+
+it('gives a busy loop no more turns for being woken several times', async () => {
+  const mill = await testEngine();
+  const { id } = await mill.start(endless);
+  const wake = { to: `instance/${id}`, command: { type: 'wake', due: 0 } };
+  await mill.backend.bus.send(Array.from({ length: 12 }, () => wake));
+  const [before, after] = [await mill.engine.instance(id), await mill.engine.instance(id)];
+  const recordsPerSlice = 4002;
+  expect(after.seq - before.seq).toBeLessThan(12 * recordsPerSlice);
+  await mill.engine.control(id, 'cancel');
 });
 
 it('can suspend, resume and cancel an instance in the middle of a busy loop', async () => {

@@ -3,6 +3,7 @@ import type { Alarm } from '../ports/states.ts';
 import type { AlarmChange, AlarmSource, PartitionTimers } from '../ports/timers.ts';
 import type { Services } from '../services.ts';
 import type { Touched } from './batch.ts';
+import type { Submission } from './deciding.ts';
 import type { Memory } from './recovery.ts';
 
 interface Alarmed {
@@ -12,7 +13,7 @@ interface Alarmed {
   readonly isOpen: boolean;
   between<Result>(step: () => Result): Promise<Result>;
   checkpoint(): void;
-  post(message: Message): void;
+  post(message: Message): Submission;
 }
 
 const alarmsPerPage = 1000;
@@ -28,6 +29,8 @@ export function wakeMessage({ key, due }: Alarm): Message {
 export class Alarms implements AlarmSource {
   private readonly source: Alarmed;
   private readonly timers: PartitionTimers;
+  /** The latest wake of each entity that is overdue. */
+  private readonly wakes = new Map<string, Submission>();
 
   constructor(source: Alarmed) {
     this.source = source;
@@ -42,7 +45,8 @@ export class Alarms implements AlarmSource {
       const { key } = entity;
       const { due, handsOver } = entity.standing;
       const overdue = due !== undefined && due <= now && !handsOver;
-      if (overdue && this.source.isOpen) this.source.post(wakeMessage({ key, due }));
+      if (overdue && this.source.isOpen) this.wakeOnce({ key, due });
+      else this.wakes.delete(key);
       if (due !== was) changes.push({ key, due: overdue ? undefined : due, was });
     }
     if (changes.length > 0) this.timers.update(changes);
@@ -64,6 +68,12 @@ export class Alarms implements AlarmSource {
 
   close(): void {
     this.timers.close();
+  }
+
+  /** Each wake earns another, so a second one in the queue would give a busy loop two turns for ever. */
+  private wakeOnce(alarm: Alarm): void {
+    const latest = this.wakes.get(alarm.key);
+    if (!latest || latest.verdict) this.wakes.set(alarm.key, this.source.post(wakeMessage(alarm)));
   }
 
   private page(after: Alarm, limit: number): Promise<Alarm[]> {

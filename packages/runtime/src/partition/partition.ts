@@ -129,8 +129,10 @@ export class Partition implements OpenPartition {
   }
 
   /** Queues a command of the partition's own making, for which nobody waits. */
-  post(message: Message): void {
-    if (!this.signal.aborted) this.enqueue({ envelope: message });
+  post(message: Message): Submission {
+    const submission = { envelope: message };
+    if (!this.signal.aborted) this.enqueue(submission);
+    return submission;
   }
 
   /** Runs a step between commits, when memory holds nothing that the journal does not. */
