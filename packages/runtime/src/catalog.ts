@@ -5,6 +5,7 @@ import {
   type DefinitionSource,
   formatDiagnostic,
   type Program,
+  type WorkflowReference,
 } from '#dsl';
 import type { Programs } from '#kernel';
 import { coalesced } from './patience.ts';
@@ -26,8 +27,8 @@ const lenient: CompileOptions = {
 
 /** The deployed definitions, compiled. */
 export class Catalog implements Programs {
-  /** Grows with each definition that is taken in. */
-  revision = 0;
+  /** In the order in which they were taken in. The replaced ones too, since instances may still run them. */
+  readonly all: Program[] = [];
   /** Takes in all that any worker had deployed before the call. */
   readonly sync = coalesced(async () => {
     for (const text of await this.store.readNew()) this.take(text);
@@ -39,6 +40,7 @@ export class Catalog implements Programs {
   private readonly taken = new Map<string, Listing>();
   /** By `namespace/name`, newest version first. */
   private readonly versions = new Map<string, Listing[]>();
+  private readonly timed = new Set<string>();
 
   constructor(store: DefinitionStore, logger: Logger) {
     this.store = store;
@@ -68,9 +70,9 @@ export class Catalog implements Programs {
     return [...this.versions].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, listings]) => listings);
   }
 
-  /** The replaced ones too, since instances may still run them. */
-  all(): Iterable<Program> {
-    return this.programs.values();
+  /** Whether the clock starts any version of this workflow, or did. */
+  wasTimed({ namespace, name }: WorkflowReference): boolean {
+    return this.timed.has(`${namespace}/${name}`);
   }
 
   newest(): Program[] {
@@ -93,9 +95,9 @@ export class Catalog implements Programs {
       const program = this.programs.get(digest) ?? recompile(source, digest);
       this.programs.set(digest, program);
       const listing = { program, source, deployedAt };
+      if (!this.taken.has(digest)) this.all.push(program);
       this.taken.set(digest, listing);
       this.list(listing, replaces ?? false);
-      this.revision++;
     } catch (error) {
       const definition = text.slice(0, 120);
       this.logger.error({ definition }, `a stored definition was set aside: ${messageOf(error)}`);
@@ -104,6 +106,7 @@ export class Catalog implements Programs {
 
   private list(listing: Listing, replaces: boolean): void {
     const { namespace, name, version } = listing.program.workflow;
+    if (isTimed(listing.program)) this.timed.add(`${namespace}/${name}`);
     if (!replaces && this.listing(namespace, name, version)) return;
     const others = this.versions
       .get(`${namespace}/${name}`)
@@ -112,6 +115,10 @@ export class Catalog implements Programs {
     listings.sort((a, b) => compareVersions(b.program.workflow.version, a.program.workflow.version));
     this.versions.set(`${namespace}/${name}`, listings);
   }
+}
+
+function isTimed({ schedule }: Program): boolean {
+  return schedule?.cron !== undefined || schedule?.every !== undefined || schedule?.after !== undefined;
 }
 
 function recompile(source: DefinitionSource, digest: string): Program {

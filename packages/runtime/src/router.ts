@@ -1,4 +1,4 @@
-import type { CloudEvent, Correlation, EventFilter, EventStrategy, Program } from '#dsl';
+import type { CloudEvent, Correlation, EventFilter, Program, WorkflowReference } from '#dsl';
 import {
   type Admit,
   type Arrival,
@@ -30,8 +30,8 @@ interface Interest {
   readonly keyed: Map<string, Correlation[]>;
   /** Those of the programs with a `routing`, in which correlation comes before an event's addressee. */
   readonly registered: Map<string, Correlation[]>;
-  /** The newest versions that the event may start, or whose instances it may look for. */
-  readonly workflows: Map<Program, EventStrategy | undefined>;
+  /** By `namespace/name`, the workflows of which some version is started by the event, or `seeks` instances with it. */
+  readonly workflows: Map<string, { readonly workflow: WorkflowReference; readonly seeks: boolean }>;
 }
 
 /** The entry with no type is for the filters that do not name one. */
@@ -41,13 +41,10 @@ type Interests = Map<string | undefined, Interest>;
 export type Router = (arrival: Arrival, world: World) => Message[];
 
 export function createRouter(catalog: Catalog, logger: Logger): Router {
-  let interests: Interests = new Map();
-  let revision = -1;
+  const interests: Interests = new Map();
+  let noted = 0;
   return (arrival, world) => {
-    if (revision !== catalog.revision) {
-      interests = interestsOf(catalog);
-      revision = catalog.revision;
-    }
+    for (let program = catalog.all[noted]; program; program = catalog.all[++noted]) noteProgram(interests, program);
     const addressee = addresseeOf(arrival.event);
     if (addressee !== undefined) {
       const address: Message = { to: instanceKey(addressee), command: { type: 'address', arrival } };
@@ -88,10 +85,14 @@ function toUnkeyed(interests: Interests, arrival: Arrival, world: World): Messag
 }
 
 function toWorkflows(interests: Interests, arrival: Arrival, world: World, logger: Logger): Message[] {
-  const workflows = [arrival.event.type, undefined].flatMap((type) => [...(interests.get(type)?.workflows ?? [])]);
-  return [...new Map(workflows)].flatMap(([program, strategy]) => {
+  const workflows = [undefined, arrival.event.type].flatMap((type) => [...(interests.get(type)?.workflows ?? [])]);
+  return [...new Map(workflows).values()].flatMap(({ workflow, seeks }) => {
+    // Only the newest version starts, and instances of older ones are registered under the same names as its own.
+    const program = world.programs.find(workflow.namespace, workflow.name);
+    if (!program) return [];
     try {
-      const seek = program.routing && seekMessage(program, arrival, world);
+      const strategy = program.schedule?.on;
+      const seek = seeks && program.routing ? seekMessage(program, arrival, world) : undefined;
       return seek ?? (strategy && triggerMessage(program, strategy, arrival, world)) ?? [];
     } catch (error) {
       logger.warn({ workflow: program.workflow, event: arrival.event.id }, `a trigger failed: ${messageOf(error)}`);
@@ -109,30 +110,25 @@ function noteWait(interest: Interest, filter: EventFilter, { routing }: Program)
   if (routing) interest.registered.set(extractors, correlations);
 }
 
-function interestsOf(catalog: Catalog): Interests {
-  const interests: Interests = new Map();
-  const interestIn = (type: string | undefined): Interest => {
-    const interest = interests.get(type) ?? {
-      unkeyed: new Set(),
-      keyed: new Map(),
-      registered: new Map(),
-      workflows: new Map(),
-    };
-    interests.set(type, interest);
-    return interest;
-  };
-  for (const program of catalog.all()) {
-    for (const task of program.tasks.values()) {
-      const filters = task.kind === 'listen' ? filtersOf(task.strategy) : [];
-      for (const filter of filters) noteWait(interestIn(filter.type), filter, program);
-    }
-    // Instances of an older version are registered under the same names as those of the newest.
-    const newest = program.routing && catalog.find(program.workflow.namespace, program.workflow.name);
-    for (const type of program.routing?.types ?? []) if (newest) interestIn(type).workflows.set(newest, undefined);
+function interestIn(interests: Interests, type: string | undefined): Interest {
+  const known = interests.get(type);
+  if (known) return known;
+  const interest: Interest = { unkeyed: new Set(), keyed: new Map(), registered: new Map(), workflows: new Map() };
+  interests.set(type, interest);
+  return interest;
+}
+
+/** Interests only ever grow, so a deployment costs the same however many came before it. */
+function noteProgram(interests: Interests, program: Program): void {
+  const { workflow, tasks, schedule, routing } = program;
+  const name = `${workflow.namespace}/${workflow.name}`;
+  for (const task of tasks.values()) {
+    const filters = task.kind === 'listen' ? filtersOf(task.strategy) : [];
+    for (const filter of filters) noteWait(interestIn(interests, filter.type), filter, program);
   }
-  for (const program of catalog.newest()) {
-    const strategy = program.schedule?.on;
-    if (strategy) for (const { type } of filtersOf(strategy)) interestIn(type).workflows.set(program, strategy);
+  for (const type of routing?.types ?? []) interestIn(interests, type).workflows.set(name, { workflow, seeks: true });
+  for (const { type } of schedule?.on ? filtersOf(schedule.on) : []) {
+    const { workflows } = interestIn(interests, type);
+    if (!workflows.has(name)) workflows.set(name, { workflow, seeks: false });
   }
-  return interests;
 }

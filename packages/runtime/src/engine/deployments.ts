@@ -6,15 +6,16 @@ import {
   pin,
   type ResourceLoader,
 } from '#dsl';
-import { scheduleKey } from '#kernel';
+import { isoTime, scheduleKey } from '#kernel';
 import type { Listing } from '../catalog.ts';
+import type { Envelope } from '../ports/bus.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import type { Deployed, Deployment } from './api.ts';
 
 export function describeListing({ program, deployedAt }: Listing): Deployed {
   const { workflow, digest, language, title } = program;
-  return { ...workflow, digest, language, title, deployedAt: new Date(deployedAt).toISOString() };
+  return { ...workflow, digest, language, title, deployedAt: isoTime(deployedAt) };
 }
 
 export async function deploy(
@@ -72,12 +73,8 @@ export async function findListing(
 
 /** Tells the schedules of these workflows which version is the newest. Telling one again changes nothing. */
 export async function armSchedules({ backend, catalog }: Services, programs: readonly Program[]): Promise<void> {
-  const timed = [...catalog.all()].filter(
-    ({ schedule }) => schedule?.cron || schedule?.every !== undefined || schedule?.after !== undefined,
-  );
-  const keys = new Set(timed.map(({ workflow }) => scheduleKey(workflow)));
   const envelopes = programs
-    .map(({ workflow, digest }) => ({ to: scheduleKey(workflow), command: { type: 'arm' as const, digest } }))
-    .filter(({ to }) => keys.has(to));
+    .filter(({ workflow }) => catalog.wasTimed(workflow))
+    .map(({ workflow, digest }): Envelope => ({ to: scheduleKey(workflow), command: { type: 'arm', digest } }));
   if (envelopes.length > 0) await backend.bus.send(envelopes);
 }

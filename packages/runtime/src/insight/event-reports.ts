@@ -52,7 +52,7 @@ function reportOf(own: [Fate, ...Fate[]], types: readonly string[]): EventReport
 }
 
 function typesInUse(catalog: Catalog): string[] {
-  const strategies = [...catalog.all()].flatMap(({ schedule, tasks }) => [
+  const strategies = catalog.all.flatMap(({ schedule, tasks }) => [
     schedule?.on,
     ...[...tasks.values()].map((task) => (task.kind === 'listen' ? task.strategy : undefined)),
   ]);
