@@ -7,6 +7,7 @@ export type { UserTaskView } from './engine/user-tasks.ts';
 export * from './events/index.ts';
 export type * from './insight/insight.ts';
 export { commitModel } from './journal/commit.ts';
+export { lifecycleWriter } from './journal/lifecycle.ts';
 export { backoffMs, coalesced, pause, within } from './patience.ts';
 export type * from './ports/backend.ts';
 export * from './ports/bus.ts';

@@ -8,7 +8,7 @@ type Bytes = Buffer | string | null;
 export interface OutgoingRecord {
   readonly key?: Bytes;
   readonly value: Bytes;
-  readonly headers: readonly (readonly [name: string, value: Bytes])[];
+  readonly headers: readonly (readonly [name: Buffer | string, value: Bytes])[];
 }
 
 /** Where each field of a batch's header begins. */
@@ -30,7 +30,8 @@ export const batchField = {
 const maxVarintBytes = 5;
 
 function lengthOf(bytes: Bytes): number {
-  return bytes === null ? -1 : Buffer.byteLength(bytes);
+  if (bytes === null) return -1;
+  return typeof bytes === 'string' ? Buffer.byteLength(bytes) : bytes.length;
 }
 
 /** No less than the record takes in a batch. */
@@ -79,9 +80,13 @@ class RecordWriter {
   }
 
   #bytes(bytes: Bytes): void {
-    this.#varint(lengthOf(bytes));
-    if (typeof bytes === 'string') this.#at += this.#buffer.write(bytes, this.#at);
-    else if (bytes) this.#at += bytes.copy(this.#buffer, this.#at);
+    const length = lengthOf(bytes);
+    this.#varint(length);
+    if (bytes === null) return;
+    if (typeof bytes !== 'string') this.#buffer.set(bytes, this.#at);
+    // Equal lengths mean ASCII, which is copied as it is.
+    else this.#buffer.write(bytes, this.#at, length === bytes.length ? 'latin1' : 'utf8');
+    this.#at += length;
   }
 }
 

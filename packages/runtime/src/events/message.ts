@@ -1,5 +1,5 @@
 import type { CloudEvent, DocumentLimits } from '#dsl';
-import { type Json, type JsonObject, setField } from '#expressions';
+import { asText, type Json, type JsonObject, setField } from '#expressions';
 import { Refusal } from '../refusal.ts';
 import { checkEvent } from './check.ts';
 import { mediaTypeOf } from './media-type.ts';
@@ -7,6 +7,8 @@ import { readJson, readPayload, writePayload } from './payload.ts';
 
 /** `binary` puts the attributes in headers and the data in the body; `structured` puts the whole event in the body. */
 export type ContentMode = 'binary' | 'structured';
+
+export const structuredType = 'application/cloudevents+json; charset=utf-8';
 
 /** What HTTP and Kafka have in common. `attributes` are the headers with the binding's prefix, decoded and without it. */
 export interface Message {
@@ -58,12 +60,12 @@ export function checkBatch(values: readonly Json[], limits: DocumentLimits): Clo
 export function writeMessage(event: CloudEvent, mode: ContentMode): Message {
   if (mode === 'structured') {
     const bytes = Buffer.from(JSON.stringify(event));
-    return { contentType: 'application/cloudevents+json; charset=utf-8', attributes: [], bytes };
+    return { contentType: structuredType, attributes: [], bytes };
   }
   const attributes: [string, string][] = [];
   for (const [name, value] of Object.entries(event)) {
     if (value === null || name === 'data' || name === 'data_base64' || name === 'datacontenttype') continue;
-    attributes.push([name, typeof value === 'string' ? value : JSON.stringify(value)]);
+    attributes.push([name, asText(value)]);
   }
   const contentType = event.datacontenttype?.toString();
   return { attributes, ...writePayload(event, mediaTypeOf(contentType), contentType) };
