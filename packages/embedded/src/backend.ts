@@ -38,7 +38,7 @@ export function openEmbedded({ directory, clock = systemClock }: EmbeddedOptions
   const unlock = directory === undefined ? undefined : lockFolder(directory);
   try {
     return backendOn(
-      new Sqlite(directory === undefined ? ':memory:' : join(directory, fileName), 'FULL'),
+      new Sqlite(directory === undefined ? ':memory:' : join(directory, fileName), 'store'),
       clock,
       unlock,
     );

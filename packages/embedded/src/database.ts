@@ -17,20 +17,26 @@ const layoutVersion = 1;
 const diskTrouble = /disk is full|disk I\/O error/i;
 const fileTrouble = /readonly database|not a database|is malformed|unable to open/i;
 
+const pragmas = {
+  store: 'PRAGMA synchronous = FULL; PRAGMA cache_size = -32000',
+  /** A worker has one for each of its partitions, so it leaves most of the caching to the operating system. */
+  cache: 'PRAGMA synchronous = NORMAL; PRAGMA cache_size = -4000',
+};
+
 /** One connection to one SQLite file. */
 export class Sqlite {
   private readonly file: string;
   private readonly database: Database.Database;
 
-  constructor(file: string, synchronous: 'FULL' | 'NORMAL') {
+  constructor(file: string, role: keyof typeof pragmas) {
     this.file = file;
     this.database = this.attempt(() => new Database(file));
     try {
       this.exec('PRAGMA busy_timeout = 5000');
       const version = this.prepare<[number]>('PRAGMA user_version').one()?.[0] ?? 0;
       if (version > layoutVersion) throw laterFormat(file, version, layoutVersion);
-      this.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}`);
-      this.exec('PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864');
+      this.exec(`PRAGMA journal_mode = WAL; ${pragmas[role]}`);
+      this.exec('PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864');
       if (version === 0) this.exec(`PRAGMA user_version = ${layoutVersion}`);
     } catch (error) {
       this.close();
@@ -52,12 +58,17 @@ export class Sqlite {
     };
   }
 
-  /** Inserts rows many at a time, since a call into SQLite costs more than a row does. */
-  inserter(into: string, columns: number): (rows: readonly Value[][]) => void {
+  /**
+   * Inserts rows many at a time, since a call into SQLite costs more than a row does. Of a row that is there already
+   * it sets the `changing` columns alone, which spares the indexes of the others.
+   */
+  inserter(into: string, columns: number, changing: readonly string[] = []): (rows: readonly Value[][]) => void {
+    const updates = changing.map((column) => `${column} = excluded.${column}`).join(', ');
+    const orUpdate = updates && `ON CONFLICT DO UPDATE SET ${updates}`;
     const tuple = `(${Array(columns).fill('?').join(',')})`;
     const statements = [32, 4, 1].map((size) => ({
       size,
-      statement: this.database.prepare(`${into} VALUES ${Array(size).fill(tuple).join(',')}`),
+      statement: this.database.prepare(`${into} VALUES ${Array(size).fill(tuple).join(',')} ${orUpdate}`),
     }));
     return (rows) => {
       let done = 0;

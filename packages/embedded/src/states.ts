@@ -14,7 +14,11 @@ const tables = `
   CREATE INDEX IF NOT EXISTS entities_expires ON entities (expires) WHERE expires IS NOT NULL;
   CREATE INDEX IF NOT EXISTS entities_busy ON entities (busy) WHERE busy IS NOT NULL`;
 
+/** A state of more bytes than this is not read ahead. */
+const smallBytes = 8192;
+
 type Row = [
+  key: string,
   seq: number,
   since: number,
   due: number | null,
@@ -27,12 +31,20 @@ function rowOf({ key, seq, since, due, expires, busy, packed }: StoredEntity): V
   return [key, seq, since, due ?? null, expires ?? null, busy ? 1 : null, packed];
 }
 
+function entityIn([key, seq, since, due, expires, busy, packed]: Row): StoredEntity {
+  return { key, seq, since, due: due ?? undefined, expires: expires ?? undefined, busy: busy !== null, packed };
+}
+
 export function sqliteStates(sqlite: Sqlite, close: () => void = () => undefined): StateStore {
   sqlite.exec(tables);
   const readCheckpoint = sqlite.prepare<[number, string]>('SELECT position, body FROM checkpoint');
   const writeCheckpoint = sqlite.prepare('INSERT OR REPLACE INTO checkpoint VALUES (0, ?, ?)');
-  const select = sqlite.prepare<Row>('SELECT seq, since, due, expires, busy, packed FROM entities WHERE key = ?');
-  const upsert = sqlite.inserter('INSERT OR REPLACE INTO entities', 7);
+  const select = sqlite.prepare<Row>('SELECT key, seq, since, due, expires, busy, packed FROM entities WHERE key = ?');
+  const selectSmall = sqlite.prepare<Row>(
+    `SELECT key, seq, since, due, expires, busy, iif(octet_length(packed) > ${smallBytes}, '', packed) FROM entities
+     WHERE key IN (SELECT value FROM json_each(?))`,
+  );
+  const upsert = sqlite.inserter('INSERT INTO entities', 7, ['seq', 'since', 'due', 'expires', 'busy', 'packed']);
   const remove = sqlite.prepare('DELETE FROM entities WHERE key IN (SELECT value FROM json_each(?))');
   const sweep = sqlite.prepare(
     'DELETE FROM entities WHERE rowid IN (SELECT rowid FROM entities WHERE expires <= ? LIMIT ?)',
@@ -50,9 +62,15 @@ export function sqliteStates(sqlite: Sqlite, close: () => void = () => undefined
     },
     load(key) {
       const row = select.one(key);
-      if (!row) return undefined;
-      const [seq, since, due, expires, isBusy, packed] = row;
-      return { key, seq, since, due: due ?? undefined, expires: expires ?? undefined, busy: isBusy !== null, packed };
+      return row && entityIn(row);
+    },
+    loadAhead(keys) {
+      const found = new Map<string, StoredEntity | undefined>(keys.map((key) => [key, undefined]));
+      for (const entity of selectSmall.all(JSON.stringify(keys)).map(entityIn)) {
+        if (entity.packed === '') found.delete(entity.key);
+        else found.set(entity.key, entity);
+      }
+      return found;
     },
     save({ offset, text }, changed, removed, now) {
       sqlite.transaction(() => {
@@ -73,6 +91,6 @@ export function sqliteStates(sqlite: Sqlite, close: () => void = () => undefined
 /** A worker's cache of one partition, in a file of its own. It needs no fsync: a lost write only means more replay. */
 export function openStateCache(file: string): StateStore {
   mkdirSync(dirname(file), { recursive: true });
-  const sqlite = new Sqlite(file, 'NORMAL');
+  const sqlite = new Sqlite(file, 'cache');
   return sqliteStates(sqlite, () => sqlite.close());
 }

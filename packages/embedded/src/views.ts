@@ -19,6 +19,9 @@ const tables = `
   -- A row holds the marks that one projection added, under the number of the first.
   CREATE TABLE IF NOT EXISTS marks (id TEXT, seq INTEGER, marks TEXT NOT NULL, PRIMARY KEY (id, seq)) WITHOUT ROWID`;
 
+/** The names too, since an instance may continue as another workflow. */
+const changingColumns = ['namespace', 'name', 'status', 'expires', 'view', 'place'];
+
 const sweptAtOnce = 2000;
 
 function instanceRow({ id, view, expires, place }: ProjectedInstance): Value[][] {
@@ -57,7 +60,7 @@ export function sqliteViews(sqlite: Sqlite): Views {
   const inbox = inboxTables(sqlite);
   const readOffset = sqlite.prepare<[number]>('SELECT position FROM projections WHERE partition = ?');
   const writeOffset = sqlite.prepare('INSERT OR REPLACE INTO projections VALUES (?, ?)');
-  const upsertInstances = sqlite.inserter('INSERT OR REPLACE INTO instances', 8);
+  const upsertInstances = sqlite.inserter('INSERT INTO instances', 8, changingColumns);
   const insertMarks = sqlite.inserter('INSERT OR REPLACE INTO marks', 3);
   const selectInstance = sqlite.prepare<[string]>('SELECT view FROM instances WHERE id = ?');
   const selectMarks = sqlite.prepare<[string]>(

@@ -25,6 +25,11 @@ export class Queue<Item> {
     return item;
   }
 
+  /** The oldest items, oldest first. */
+  first(count: number): Item[] {
+    return this.items.slice(this.head, this.head + count);
+  }
+
   /** The newest items, oldest first. */
   last(count = this.length): Item[] {
     return this.items.slice(this.items.length - Math.min(count, this.length));

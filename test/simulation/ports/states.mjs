@@ -20,6 +20,7 @@ export class StateCache {
     return {
       checkpoint: () => this.#saved.checkpoint,
       load: (key) => this.#saved.entities.get(key),
+      loadAhead: (keys) => new Map(keys.map((key) => [key, this.#saved.entities.get(key)])),
       save: (checkpoint, changed, removed, now) => {
         const entities = new Map(this.#saved.entities);
         for (const entity of changed) entities.set(entity.key, entity);

@@ -1,4 +1,4 @@
-import type { Command, InstanceView, Message, Verdict } from '#kernel';
+import type { Command, EntityKey, InstanceView, Message, Verdict } from '#kernel';
 import { damagedInstance } from '../journal/damage.ts';
 import type { Envelope, Reply } from '../ports/bus.ts';
 import type { Log } from '../ports/log.ts';
@@ -7,6 +7,7 @@ import { messageOf } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import { entityFields } from '../telemetry/instance-log.ts';
 import { Batch } from './batch.ts';
+import { lookAhead } from './entities.ts';
 import { type Memory, restore } from './recovery.ts';
 
 export interface Sender {
@@ -65,6 +66,9 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
     const digest = digestOf(message.command);
     if (digest !== undefined && !services.catalog.byDigest(digest)) await services.catalog.sync();
     const isNew = message.command.type === 'start' && submission?.offset === undefined;
+    if (!isNew && !memory.entities.knows(message.to)) {
+      memory.entities.expect([message.to, ...upcoming(desk, submission ? 'queue' : 'backlog')]);
+    }
     const entity = isNew ? memory.entities.fresh(message.to) : memory.entities.at(message.to, batch.world.now);
     let verdict: Verdict;
     try {
@@ -74,6 +78,11 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
     }
     if (submission) submission.verdict = verdict;
   }
+}
+
+function upcoming({ memory, queue }: Desk, source: 'queue' | 'backlog'): EntityKey[] {
+  if (source === 'queue') return queue.first(lookAhead).map(({ envelope }) => envelope.to);
+  return memory.backlog.first(lookAhead).map(({ message }) => message.to);
 }
 
 /** Accounts for a submission in the ledger, and gives its message unless it is a repeat or has none. */

@@ -13,7 +13,11 @@ export interface Tracked extends Folded {
 }
 
 /** Of the unchanged entities that stay in memory. */
-const residentBytes = 8 * 1024 * 1024;
+const residentBytes = 2 * 1024 * 1024;
+
+/** How many of the keys that come next are worth passing to `expect`. */
+export const lookAhead = 128;
+const mostAhead = 8 * lookAhead;
 
 /** Workers' clocks differ, so an entity is kept this long after it expires, in case another has used it meanwhile. */
 const expiryMarginMs = 5 * 60_000;
@@ -32,6 +36,8 @@ export class Entities {
   /** Least recently saved or loaded first. */
   private readonly resident = new Map<EntityKey, Tracked>();
   private residentSize = 0;
+  /** What the store said of the keys that are about to be asked for. It holds until the store is next written. */
+  private readonly ahead = new Map<EntityKey, StoredEntity | undefined>();
 
   constructor(store: StateStore) {
     this.store = store;
@@ -45,13 +51,27 @@ export class Entities {
   find(key: EntityKey): Tracked | undefined {
     const known = this.changed.get(key) ?? this.resident.get(key);
     if (known) return known;
-    const stored = this.store.load(key);
+    const stored = this.ahead.has(key) ? this.ahead.get(key) : this.store.load(key);
+    this.ahead.delete(key);
     if (!stored) return undefined;
     const { seq, since, due, expires, busy, packed } = stored;
     const state = this.unpacked(key, packed);
     const entity: Tracked = { key, state, seq, since, standing: { due, expires, busy }, storedSize: packed.length };
     this.keep(entity);
     return entity;
+  }
+
+  /** Whether `find` can answer without the store. */
+  knows(key: EntityKey): boolean {
+    return this.changed.has(key) || this.resident.has(key) || this.ahead.has(key);
+  }
+
+  /** Asks the store about these all at once, since a call into it costs more than a row does. */
+  expect(keys: readonly EntityKey[]): void {
+    const unknown = keys.filter((key) => !this.knows(key));
+    if (unknown.length < 2) return;
+    if (this.ahead.size > mostAhead) this.ahead.clear();
+    for (const [key, stored] of this.store.loadAhead(unknown)) this.ahead.set(key, stored);
   }
 
   /** The live entity, or a blank one that is tracked only once it is `touch`ed. */
@@ -96,6 +116,7 @@ export class Entities {
         kept.push([entity, packed.length]);
       }
     }
+    this.ahead.clear();
     this.store.save(checkpoint, saved, removed, horizon);
     this.changed.clear();
     for (const [entity, size] of kept) {

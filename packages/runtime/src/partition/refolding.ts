@@ -25,6 +25,7 @@ export class Refolding {
 
   fold({ snapshots = [], entries, unreadable = [] }: DecodedCommit, offset: number): void {
     this.offset = offset;
+    this.entities.expect([...snapshots, ...entries].map(({ key }) => key));
     for (const snapshot of snapshots) if (!Object.hasOwn(this.setAside, snapshot.key)) this.takeSnapshot(snapshot);
     for (const { key, part } of unreadable) if (part === 'snapshot') this.doWithout(key, 'it cannot be read');
     for (const entry of entries) if (!Object.hasOwn(this.setAside, entry.key)) this.takeEntry(entry);

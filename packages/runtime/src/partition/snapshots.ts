@@ -1,5 +1,6 @@
 import { pack } from '#kernel';
 import { encodeSnapshot } from '../journal/commit.ts';
+import { lookAhead } from './entities.ts';
 import type { Memory } from './recovery.ts';
 
 /** Snapshots take at most this share of the bytes that entries do, so recovery reads about five times the live state. */
@@ -52,6 +53,7 @@ export class Snapshots {
     for (let bytes = 0; bytes < bytesPerCommit && this.allowance > 0; ) {
       const key = this.candidates.pop();
       if (key === undefined) break;
+      if (!entities.knows(key)) entities.expect([key, ...this.candidates.slice(-lookAhead)]);
       const entity = entities.find(key);
       if (!entity?.state || entity.standing.expires === 0) continue;
       const text = encodeSnapshot(key, entity.seq, pack(entity.state));

@@ -25,6 +25,11 @@ export interface Checkpoint {
 export interface StateStore {
   checkpoint(): Checkpoint | undefined;
   load(key: EntityKey): StoredEntity | undefined;
+  /**
+   * Looks many keys up at the price of a few. An entity that is not stored maps to undefined. A large one may be left
+   * out, so that reading ahead takes little memory.
+   */
+  loadAhead(keys: readonly EntityKey[]): Map<EntityKey, StoredEntity | undefined>;
   /** Atomic. Also removes the entities that expired by `now`, or a fair share of them. */
   save(checkpoint: Checkpoint, changed: readonly StoredEntity[], removed: readonly EntityKey[], now: number): void;
   /** In order of (due, key), from just after `after`. */
