@@ -264,3 +264,24 @@ describe('older spellings', () => {
     expect(problems(alpha)).toContain("12:21 'output.from' is an older spelling | Write 'output.as'.");
   });
 });
+
+describe('an extended user task', () => {
+  it.each([
+    ['last', '/do/2/last'],
+    ['continue', '/do/1/next'],
+    ['exit', '/do~exit'],
+    ['end', '/do~end'],
+  ])("runs the 'after' list before it follows an outcome's then: %s", (then, destination) => {
+    const { tasks } = programOf(`
+      use:
+        extensions:
+          - audit: { extend: call, after: [note: { set: { noted: true } }] }
+      do:
+        - review: { call: userTask, with: { outcomes: [{ code: done, then: ${then} }] } }
+        - next: { wait: PT1S }
+        - last: { wait: PT1S }
+    `);
+    const [outcome] = tasks.get('/do/0/review~work').outcomes;
+    expect(tasks.get(outcome.then)).toMatchObject({ tasks: [{ tasks: [{ name: 'note' }] }], then: destination });
+  });
+});

@@ -45,9 +45,18 @@ export function extend(
 
 /** Changes the flows that a task picks while it runs. */
 function redirect(task: Task, change: (flow: Flow) => Flow): Task {
-  if (task.kind === 'switch') return { ...task, cases: task.cases.map((one) => ({ ...one, then: change(one.then) })) };
-  if (task.kind !== 'try') return task;
-  return { ...task, catches: task.catches.map((one) => (one.then ? { ...one, then: change(one.then) } : one)) };
+  const changed = <Way extends { readonly then?: Flow }>(way: Way): Way =>
+    way.then ? { ...way, then: change(way.then) } : way;
+  switch (task.kind) {
+    case 'switch':
+      return { ...task, cases: task.cases.map(changed) };
+    case 'try':
+      return { ...task, catches: task.catches.map(changed) };
+    case 'user-task':
+      return { ...task, outcomes: task.outcomes.map(changed) };
+    default:
+      return task;
+  }
 }
 
 function onExtendedInput({ when }: Extension): Condition | undefined {

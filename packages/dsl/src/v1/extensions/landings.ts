@@ -5,8 +5,8 @@ import type { Context } from '../context.ts';
 const directives = ['exit', 'end'];
 
 /**
- * A switch or a catch inside an extended task can leave it only by a jump. This gives the jump that does what `flow`
- * would have done had the task stood in its list by itself.
+ * A case, a catch or an outcome inside an extended task can leave it only by a jump. This gives the jump that does
+ * what `flow` would have done had the task stood in its list by itself.
  */
 export function jumpFor(flow: Flow, task: Place, { siblings, tasks }: Context): Flow {
   if (flow !== 'continue' && !directives.includes(flow)) return flow;
