@@ -9,7 +9,7 @@ import { compileEmit } from './events/producing.ts';
 import { compileDuration } from './expressions/quantities.ts';
 import { compileData, compileTemplate } from './expressions/template.ts';
 import { recallObject } from './memory.ts';
-import { added, type Heading, written } from './naming.ts';
+import { added, written } from './naming.ts';
 import { readFlag, readVersion, resolve, shortOrLong } from './reading.ts';
 
 /** The task in which an instance rests for good, under `keepActive`. */
@@ -111,9 +111,10 @@ function compileContinuation(end: Place, context: Context): Task {
 /** Under SonataFlow, an ending state fails the instance if its `metadata.errorMessage` gives any text. */
 export function guardEnd(state: Place, then: Flow, context: Context): Flow {
   const place = state.at('metadata', 'errorMessage');
-  if (context.profile !== 'sonataflow' || !place.exists || !state.at('end').exists) return then;
+  const ends = state.at('end').exists && !state.at('transition').exists;
+  if (context.profile !== 'sonataflow' || !place.exists || !ends) return then;
   const message = compileTemplate(place, context);
-  const heading: Heading = added(state, 'verdict');
+  const heading = added(state, 'verdict');
   const raise: Task = {
     ...added(state, 'error-message'),
     kind: 'raise',
