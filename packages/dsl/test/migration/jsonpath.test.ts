@@ -52,6 +52,11 @@ describe('JSONPath turned into jq', () => {
     }
   });
 
+  it('finds no deviation among equal fractions', () => {
+    const { evaluate } = compileJq(valueAsJq('$.stddev()'));
+    expect([evaluate([0.1, 0.1, 0.1], scope), evaluate([1, 5], scope)]).toEqual([0, 2]);
+  });
+
   it('is what a person would write for a simple path', () => {
     expect(['$.a.b[0]', "$['a-b']", '$CONST.a'].map(valueAsJq)).toEqual(['.a.b[0]', '.["a-b"]', '$CONST.a']);
     expect(conditionAsJq("$.[?(@.language == 'English')]")).toBe('.language == "English"');

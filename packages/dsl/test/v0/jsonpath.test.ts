@@ -49,6 +49,11 @@ describe('JSONPath', () => {
     [`$[?${'('.repeat(5000)}`, 'nested more than 100 deep'],
   ])('refuses %#', (source, message) => expect(() => compileJsonPath(source)).toThrow(message));
 
+  it('finds no deviation among equal fractions', () => {
+    expect(evaluate('$.stddev()', [0.1, 0.1, 0.1])).toBe(0);
+    expect(evaluate('$.stddev()', [1, 5])).toBe(2);
+  });
+
   it('stops a pattern that backtracks at the time limit', () => {
     const limits = { expressionMs: 20, expressionBytes: 1e8 };
     expect(() => evaluate('$[?(@ =~ /(a+)+b/)]', ['a'.repeat(60)], limits)).toThrow('time limit');

@@ -55,6 +55,11 @@ function statistic(compute: (numbers: number[]) => number): (value: Json) => Jso
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 const mean = (numbers: number[]): number => sum(numbers) / numbers.length;
 
+/** Rounding can leave the variance of equal numbers just below zero. */
+function deviation(numbers: number[]): number {
+  return Math.sqrt(Math.max(0, mean(numbers.map((number) => number ** 2)) - mean(numbers) ** 2));
+}
+
 export const functions: ReadonlyMap<string, (value: Json) => Json> = new Map<string, (value: Json) => Json>([
   ['length', sizeOf],
   ['size', sizeOf],
@@ -65,5 +70,5 @@ export const functions: ReadonlyMap<string, (value: Json) => Json> = new Map<str
   ['max', statistic((numbers) => numbers.reduce((a, b) => Math.max(a, b)))],
   ['sum', statistic(sum)],
   ['avg', statistic(mean)],
-  ['stddev', statistic((numbers) => Math.sqrt(mean(numbers.map((number) => number ** 2)) - mean(numbers) ** 2))],
+  ['stddev', statistic(deviation)],
 ]);

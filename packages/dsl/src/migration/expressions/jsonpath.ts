@@ -19,7 +19,7 @@ const functions: Readonly<Record<string, string>> = {
   max: statistic('max'),
   sum: statistic('add'),
   avg: statistic('add / length'),
-  stddev: statistic('(map(. * .) | add / length) - pow(add / length; 2) | sqrt'),
+  stddev: statistic('[(map(. * .) | add / length) - pow(add / length; 2), 0] | max | sqrt'),
 };
 
 /** The jq that gives what a JSONPath does. Throws an `ExpressionSyntaxError`. */
