@@ -1,10 +1,11 @@
+import { textAt } from '../document/lookup.ts';
 import { childrenOf } from '../program/children.ts';
 import type { Program } from '../program/program.ts';
 import { implicitId, isImplicit, type Task, type TaskId, type TryTask } from '../program/task.ts';
 import { compensationId } from '../v0/compensation.ts';
 import type { Graph, GraphEdge, GraphNode } from './model.ts';
 import { type Step, Ways } from './ways.ts';
-import { describe, textAt } from './wording.ts';
+import { describe } from './wording.ts';
 
 /** The tasks that the author wrote, and the ways between them. Entering and leaving an outer task need no edge. */
 export function graphOf(program: Program): Graph {

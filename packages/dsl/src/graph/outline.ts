@@ -1,11 +1,12 @@
 import { isObject, type Json, type JsonObject } from '#expressions';
 import { parseData } from '../document/data.ts';
+import { fieldAt, textAt } from '../document/lookup.ts';
 import type { Program } from '../program/program.ts';
 import type { DefinitionSource } from '../source.ts';
 import { graphOf } from './graph.ts';
 import { layOut } from './layout.ts';
 import type { Diagram } from './model.ts';
-import { eventTypes, fieldAt, textAt } from './wording.ts';
+import { eventTypes } from './wording.ts';
 
 /** What a page needs to show a workflow, and to start it. */
 export interface Outline {

@@ -1,4 +1,4 @@
-import { getField, isObject, type Json } from '#expressions';
+import { fieldAt, textAt } from '../document/lookup.ts';
 import type { EventSelection } from '../program/events.ts';
 import type { Task } from '../program/task.ts';
 import type { GraphNode } from './model.ts';
@@ -14,18 +14,6 @@ const keywords: Partial<Record<Task['kind'], string>> = {
   'user-task': 'call',
   conversation: 'call',
 };
-
-export function fieldAt(value: Json | undefined, ...path: string[]): Json | undefined {
-  return path.reduce((inner, key) => {
-    if (Array.isArray(inner)) return inner[Number(key)];
-    return isObject(inner) ? getField(inner, key) : undefined;
-  }, value);
-}
-
-export function textAt(value: Json | undefined, ...path: string[]): string | undefined {
-  const found = fieldAt(value, ...path);
-  return typeof found === 'string' ? found : undefined;
-}
 
 export function eventTypes({ filters }: EventSelection): string[] {
   return [...new Set(filters.flatMap(({ type }) => type ?? []))];

@@ -124,12 +124,33 @@ states:
   });
 
   it.each([
+    ['reduce .[] as $n (0; . + $n * $CONST.rate)', 'reduce .[] as $n (0; . + $n * $context.constants.rate)'],
+    ['def times($n): . * $n; times($CONST.rate)', 'def times($n): . * $n; times($context.constants.rate)'],
+    ['. as {a: [$b], $c} | $b + $c + $CONST.rate', '. as {a: [$b], $c} | $b + $c + $context.constants.rate'],
+    ['$ENV.RATE // $CONST.rate', '$ENV.RATE // $context.constants.rate'],
+  ])("has the language's variables rewritten, and not jq's own, in %s", async (source, expected) => {
+    const { workflow, said } = await migrated(
+      `constants: {rate: 2}\n${calling(`type: expression, operation: '${source}'`)}`,
+    );
+    expect(workflow.use.functions.f.set).toBe(`\${ ${expected} }`);
+    expect(said.filter((line) => !line.includes(' note: '))).toEqual([]);
+  });
+
+  it('retries no error if none is listed as retryable', async () => {
+    const { workflow } = await migrated(
+      `retries: [{name: r, delay: PT1S}]\n${calling(get, ', retryRef: r, retryableErrors: []')}`,
+    );
+    expect(workflow.do[0].a.catch).toEqual({ when: '${ false }', retry: 'r' });
+  });
+
+  it.each([
     '',
     '[1]',
     'a: [',
     'states: 3',
     'states: [3, {}, {type: foreach}, {type: event}, {type: switch, eventConditions: [{}]}]',
     calling("type: custom, operation: 'knative://['"),
+    'constants: missing.json\nstates: [{name: a, type: sleep, duration: $CONST.pause, end: true}]',
   ])('is invalid, and nothing worse, if it is %j', async (text) => {
     expect((await migrate({ text })).findings.map(({ kind }) => kind)).toContain('invalid');
   });

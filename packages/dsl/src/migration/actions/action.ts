@@ -147,7 +147,7 @@ function guarded(action: Place, work: Step, context: Context): Step {
   const [retryable, excepted] = [listed('retryableErrors'), listed('nonRetryableErrors')];
   const isAutomatic = readFlag(context.definition.at('autoRetries'));
   const policy = retryAt(action.at('retryRef'), context) ?? (isAutomatic ? automaticRetry(context) : undefined);
-  const retried = retryable.length > 0 && !isAutomatic ? anyOf(retryable) : except(everyError, excepted);
+  const retried = action.at('retryableErrors').exists && !isAutomatic ? anyOf(retryable) : except(everyError, excepted);
   const retries = policy !== undefined && !isDeterministic(action, context);
   const earlier = retries ? [retried] : [];
   let step = retries ? trying(work, retried, policy) : work;

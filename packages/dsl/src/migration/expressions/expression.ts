@@ -1,4 +1,4 @@
-import { ExpressionSyntaxError, type JqNode, jqChildren } from '#expressions';
+import { ExpressionSyntaxError, type JqNode, jqChildren, patternVariables } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { expandFunctions, withoutWrapper } from '../../v0/expressions/source.ts';
 import { type Context, whole } from '../context.ts';
@@ -84,14 +84,23 @@ function chainOf(node: JqNode): string[] | undefined {
   return typeof node.key.value === 'string' ? chainOf(node.target)?.concat(node.key.value) : undefined;
 }
 
+/** The variables that a program binds, wherever in it. */
+function boundIn(node: JqNode): string[] {
+  const inside = jqChildren(node).flatMap(boundIn);
+  if ('patterns' in node) return [...patternVariables(node.patterns), ...inside];
+  const parameters = node.kind === 'def' ? node.parameters : [];
+  return [...parameters.filter(({ byValue }) => byValue).map(({ name }) => name), ...inside];
+}
+
+/** Replaces the variables of the language, and leaves jq's own. */
 function withVariables(source: string, place: Place, context: Context): string {
   const tree = source.includes('$') ? treeOf(source) : undefined;
   if (!tree) return source;
-  const isBound = (name: string): boolean => new RegExp(`(?:\\bas\\b[^|]*|\\bdef [^:]*)\\$${name}\\b`).test(source);
+  const own = new Set(['ENV', ...boundIn(tree)]);
   const within = (node: JqNode): Edit[] => {
     const [name, ...keys] = chainOf(node) ?? [];
     if (name === undefined) return jqChildren(node).flatMap(within);
-    const text = isBound(name) ? undefined : variable(name, keys, place, context);
+    const text = own.has(name) ? undefined : variable(name, keys, place, context);
     if (text === undefined) return [];
     // `{$a}` is short for `{a: $a}`.
     return [{ node, text: isShorthand(node, tree) ? `${name}: ${text}` : text }];

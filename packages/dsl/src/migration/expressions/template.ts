@@ -1,8 +1,9 @@
-import { ExpressionError, ExpressionSyntaxError, getPath, type Json } from '#expressions';
+import { ExpressionError, ExpressionSyntaxError, type Json } from '#expressions';
+import { fieldAt } from '../../document/lookup.ts';
 import type { Place } from '../../document/place.ts';
 import { type Embedded, expandFunctions, findEmbedded, withoutWrapper } from '../../v0/expressions/source.ts';
 import type { Context } from '../context.ts';
-import { collected, keysOf } from './analysis.ts';
+import { collected } from './analysis.ts';
 import { expressionAt, translate } from './expression.ts';
 import { enclosed, jqOf, literal, term, treeOf } from './jq-text.ts';
 import { matchesAsJq } from './jsonpath.ts';
@@ -58,7 +59,7 @@ export function durationAt(place: Place, context: Context): string {
   const { text = '' } = place;
   if (!/^\s*(?:[$.{(]|fn:|if\s)/.test(text)) return corrected(text);
   const keys = /^\$CONST((?:\.\w+)+)$/.exec(withoutWrapper(text, context))?.[1];
-  const constant = keys && getPath(context.source, ['constants', ...(keysOf(treeOf(keys)) ?? [])]);
+  const constant = keys && fieldAt(context.source, 'constants', ...keys.slice(1).split('.'));
   if (typeof constant !== 'string' || constant === corrected(constant)) return enclosed(expressionAt(place, context));
   context.findings.note(
     place,
