@@ -8,7 +8,7 @@ export interface Limits extends DocumentLimits, ExpressionLimits {
   readonly subflowBreadth: number;
   /** How many tasks an instance may start without any wait or call. */
   readonly transitions: number;
-  /** How many events one mailbox, or one instance, keeps for later waits. The oldest give way. */
+  /** How many events one mailbox, registration or instance keeps for later waits. The oldest give way. */
   readonly keptEvents: number;
 }
 

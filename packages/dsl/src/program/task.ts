@@ -15,8 +15,15 @@ export function implicitId(owner: TaskId, role: string): TaskId {
   return `${owner}~${role}`;
 }
 
+const implicitSuffix = /~[a-z][^/]*$/;
+
 export function isImplicit(id: TaskId): boolean {
-  return /~[a-z][^/]*$/.test(id);
+  return implicitSuffix.test(id);
+}
+
+/** The pointer of what the author wrote, also for a task that the compiler added for it. */
+export function writtenId(id: TaskId): TaskId {
+  return id.replace(implicitSuffix, '');
 }
 
 /**
@@ -174,7 +181,10 @@ export interface ListenTask extends TaskBase {
 /** Takes messages from a broker one at a time, and outputs a list of what the body makes of them. */
 export interface ConsumeTask extends TaskBase {
   readonly kind: 'consume';
-  /** From `{cursor}`, null at first, to `{cursor, message?}`. The cursor is how a subscription survives a restart. A last one, with `end`, lets the broker forget it. */
+  /**
+   * From `{cursor}`, null at first, to `{cursor, message?}`. The cursor is how a subscription survives a restart. A
+   * last one, with `end`, lets the broker forget it.
+   */
   readonly receive: Task;
   /** Tested on a message. */
   readonly accepts: Condition;

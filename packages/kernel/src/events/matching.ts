@@ -1,5 +1,5 @@
 import type { CloudEvent, Correlation, EventFilter, EventSelection, EventStrategy } from '#dsl';
-import { ExpressionError, getField, type Json, type Scope, setField } from '#expressions';
+import { asText, ExpressionError, getField, type Json, type Scope, setField } from '#expressions';
 
 /** Correlation values by name, as text. Null is a value that nothing matches. */
 export type Keys = Record<string, string | null>;
@@ -25,8 +25,8 @@ function endingOf({ until }: EventStrategy): EventSelection | undefined {
 }
 
 /** Binary-mode attributes are strings, so the number 7 and the text "7" are one value. */
-export function keyText(value: Json): string | null {
-  return value === null || typeof value === 'string' ? value : JSON.stringify(value);
+function keyText(value: Json): string | null {
+  return value === null ? null : asText(value);
 }
 
 export function expectedKeys(filter: EventFilter, input: Json, scope: Scope): Keys {

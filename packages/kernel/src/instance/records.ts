@@ -143,7 +143,10 @@ const stepRecords = [
     event: cloudEvent,
     filter: z.int(),
     bound: keys.optional(),
-    /** `listed` adds `output`, a change of the event, to the results. `queued` awaits the `foreach`. `noted` does neither. */
+    /**
+     * `listed` adds `output`, a change of the event, to the results. `queued` awaits the `foreach`. `noted` does
+     * neither.
+     */
     use: z.enum(['listed', 'queued', 'noted']),
     output: change.optional(),
     keepUntil: time,

@@ -1,5 +1,6 @@
 import { conversationVariable, instanceVariable, propertyPrefix, secretPrefix, type Task } from '#dsl';
 import { getField, type Json, type JsonObject, type Scope } from '#expressions';
+import { isoTime } from '../time.ts';
 import { type Setting, taskOf } from './run.ts';
 import { type Frame, parentOf } from './state.ts';
 
@@ -94,7 +95,7 @@ function conversationAround(setting: Setting, place: Place | undefined): Json | 
 
 function dateTime(milliseconds: number): JsonObject {
   return {
-    iso8601: new Date(milliseconds).toISOString(),
+    iso8601: isoTime(milliseconds),
     epoch: { seconds: Math.floor(milliseconds / 1000), milliseconds },
     epochMillis: milliseconds,
   };

@@ -1,7 +1,7 @@
 import type { CloudEvent, Flow, Problem, TaskId, WorkflowReference } from '#dsl';
 import type { Json, JsonObject } from '#expressions';
+import type { KeptEvent } from '../events/keeping.ts';
 import type { Progress } from '../events/matching.ts';
-import type { Arrival } from '../models.ts';
 import type { HeldCommand, ParentLink } from './commands.ts';
 import type { Interruption } from './people/formats.ts';
 import type { ConversationState, Reaction, UserTaskState } from './people/state.ts';
@@ -105,7 +105,7 @@ export type InstanceState = {
   held?: { command: HeldCommand; at: number }[];
   consumed?: Consumption[];
   /** Events addressed to the instance that no wait has taken yet. */
-  kept?: (Arrival & { keepUntil: number })[];
+  kept?: KeptEvent[];
   /** By frame, finished ones included. */
   userTasks?: Record<number, UserTaskState>;
   conversations?: Record<number, ConversationState>;

@@ -1,4 +1,4 @@
-import type { Problem, WorkflowReference } from '#dsl';
+import { type Problem, type WorkflowReference, writtenId } from '#dsl';
 import type { Json } from '#expressions';
 import type { Keys } from '../events/matching.ts';
 import { isoTime } from '../time.ts';
@@ -50,9 +50,8 @@ export type InstanceView = {
 
 const shownWaits = 100;
 
-/** The pointer of the task that the author wrote, also for one that the compiler added. */
 function pointerOf(frame: Frame): string {
-  return frame.task.replace(/~[a-z][^/]*$/, '') || '/';
+  return writtenId(frame.task) || '/';
 }
 
 function waitsForPeople(state: InstanceState): Wait[] {

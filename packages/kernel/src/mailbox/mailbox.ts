@@ -2,6 +2,7 @@ import type { CloudEvent } from '#dsl';
 import type { Message } from '../commands.ts';
 import { type Decision, decided, type Entity, type Standing, type World } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
+import { type KeptEvent, keeping, stillKept } from '../events/keeping.ts';
 import { type EntityKey, instanceKey } from '../keys.ts';
 import type { Arrival } from '../models.ts';
 import type { MailboxCommand, MailboxRecord } from './formats.ts';
@@ -9,7 +10,7 @@ import type { MailboxCommand, MailboxRecord } from './formats.ts';
 type Subscriber = { instance: string; frame: number; types?: string[] };
 
 /** `consumedBy` only spares needless deliveries, since an instance knows what it has consumed. So it can be short. */
-type Kept = Arrival & { keepUntil: number; consumedBy?: string[] };
+type Kept = KeptEvent & { consumedBy?: string[] };
 
 const notedConsumers = 8;
 
@@ -63,7 +64,7 @@ function offer(
   world: World,
 ): Outcome {
   const { event } = arrival;
-  const kept = state?.kept.filter(({ keepUntil }) => keepUntil > world.now) ?? [];
+  const kept = stillKept(state?.kept, world.now);
   if (kept.some((other) => other.event.id === event.id && other.event.source === event.source)) {
     return { state, records: [], messages: [], verdict: { type: 'repeated', first: [] } };
   }
@@ -75,17 +76,14 @@ function offer(
     else framesByInstance.set(instance, [frame]);
   }
   const messages = Array.from(framesByInstance, ([instance, frames]) => delivery(key, instance, frames, [arrival]));
-  if (!keep) return decided(evolve, state, world, [], messages);
 
-  const { eventWindowMs, limits } = world.settings;
-  const evicts = kept.length >= limits.keptEvents ? kept.length - limits.keptEvents + 1 : undefined;
-  const record: MailboxRecord = { type: 'mailbox.kept', arrival, keepUntil: world.now + eventWindowMs, evicts };
-  return decided(evolve, state, world, [record], messages);
+  const records: MailboxRecord[] = keep ? [{ type: 'mailbox.kept', ...keeping(arrival, kept, world) }] : [];
+  return decided(evolve, state, world, records, messages);
 }
 
 function evolve(previous: MailboxState | undefined, record: MailboxRecord, at: number): MailboxState {
   const state = previous ?? { kind: 'mailbox', subscribers: {}, count: 0, kept: [] };
-  state.kept = state.kept.filter(({ keepUntil }) => keepUntil > at);
+  state.kept = stillKept(state.kept, at);
   switch (record.type) {
     case 'mailbox.subscribed': {
       const { instance, frame, types } = record;

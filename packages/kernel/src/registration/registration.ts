@@ -1,6 +1,7 @@
 import type { Message } from '../commands.ts';
 import { type Decision, decided, type Entity, type Standing, type World } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
+import { type KeptEvent, keeping, stillKept } from '../events/keeping.ts';
 import { type EntityKey, instanceKey, slotOf } from '../keys.ts';
 import type { Arrival } from '../models.ts';
 import { programOf } from '../programs.ts';
@@ -12,7 +13,7 @@ export type RegistrationState = {
   kind: 'registration';
   instances: string[];
   /** Events that found none and start none. An instance's start and its registration are not one step. */
-  kept: (Arrival & { keepUntil: number })[];
+  kept: KeptEvent[];
 };
 
 type Outcome = Decision<RegistrationState, RegistrationRecord>;
@@ -65,16 +66,13 @@ function seek(
 }
 
 function keep(state: RegistrationState | undefined, arrival: Arrival, world: World): Outcome {
-  const { eventWindowMs, limits } = world.settings;
-  const count = state?.kept.filter(({ keepUntil }) => keepUntil > world.now).length ?? 0;
-  const evicts = count >= limits.keptEvents ? count - limits.keptEvents + 1 : undefined;
-  const keepUntil = world.now + eventWindowMs;
-  return decided(evolve, state, world, [{ type: 'registration.kept', arrival, keepUntil, evicts }]);
+  const kept = stillKept(state?.kept, world.now);
+  return decided(evolve, state, world, [{ type: 'registration.kept', ...keeping(arrival, kept, world) }]);
 }
 
 function evolve(previous: RegistrationState | undefined, record: RegistrationRecord, at: number): RegistrationState {
   const state = previous ?? { kind: 'registration', instances: [], kept: [] };
-  state.kept = state.kept.filter(({ keepUntil }) => keepUntil > at);
+  state.kept = stillKept(state.kept, at);
   if (record.type === 'registration.added') state.instances.push(record.instance);
   else if (record.type === 'registration.removed')
     state.instances = state.instances.filter((id) => id !== record.instance);

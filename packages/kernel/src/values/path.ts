@@ -3,7 +3,7 @@ import { getField, isObject, type Json } from '#expressions';
 /** Keys and indices, both as text. */
 export type Path = string[];
 
-export function childOf(value: Json | undefined, step: string): Json | undefined {
+function childOf(value: Json | undefined, step: string): Json | undefined {
   if (Array.isArray(value)) return /^\d+$/.test(step) ? value[Number(step)] : undefined;
   return isObject(value) ? getField(value, step) : undefined;
 }

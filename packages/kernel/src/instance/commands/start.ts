@@ -1,6 +1,7 @@
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';
 import type { World } from '../../entity.ts';
+import { rememberUntil } from '../../events/keeping.ts';
 import { cloudEvent } from '../../models.ts';
 import { programOf } from '../../programs.ts';
 import { registrationsOf } from '../../registration/seeking.ts';
@@ -9,7 +10,6 @@ import { evolve } from '../evolve/evolve.ts';
 import type { InstanceRecord } from '../records.ts';
 import { register } from '../registrations.ts';
 import { newRun, type Run } from '../run.ts';
-import { rememberUntil } from '../tasks/listen.ts';
 
 /** Creates the instance. Its root task is for the caller to start. */
 export function create(id: string, command: CommandOf<'start'>, world: World): Run {
@@ -28,7 +28,7 @@ export function create(id: string, command: CommandOf<'start'>, world: World): R
     baggage,
     registrations: registrations?.length ? registrations : undefined,
     triggeredAt,
-    consumed: identities && { identities, keepUntil: rememberUntil({ world }) },
+    consumed: identities && { identities, keepUntil: rememberUntil(world) },
   };
   const run = newRun(evolve(undefined, started, world.now), program, world);
   run.records.push(started);

@@ -1,4 +1,5 @@
 import { identityOf } from '../../events/identity.ts';
+import { stillKept } from '../../events/keeping.ts';
 import { noteMatch } from '../../events/matching.ts';
 import { applyChange } from '../../values/change.ts';
 import type { RecordOf } from '../records.ts';
@@ -30,8 +31,7 @@ export function keepEvent(
   { arrival, keepUntil, evicts }: RecordOf<'event.kept'>,
   at: number,
 ): void {
-  const kept = state.kept?.filter((other) => other.keepUntil > at) ?? [];
-  state.kept = [...kept.slice(evicts), { ...arrival, keepUntil }];
+  state.kept = [...stillKept(state.kept, at).slice(evicts), { ...arrival, keepUntil }];
 }
 
 function noteConsumed(state: InstanceState, identity: string, keepUntil: number, at: number): Consumption {

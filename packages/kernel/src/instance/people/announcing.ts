@@ -1,5 +1,6 @@
 import type { CloudEvent } from '#dsl';
 import type { JsonObject } from '#expressions';
+import { isoTime } from '../../time.ts';
 import { type Run, record } from '../run.ts';
 import type { Frame } from '../state.ts';
 import { contextOf } from '../trace.ts';
@@ -19,7 +20,7 @@ export function announce(
     source: `/millrace/${encodeURI(`${state.workflow.namespace}/${state.workflow.name}`)}`,
     type: `io.millrace.${what}.v1`,
     subject: conversationId ?? id,
-    time: new Date(world.now).toISOString(),
+    time: isoTime(world.now),
     datacontenttype: 'application/json',
     ...contextOf(state, frame),
     millracefrom: state.id,

@@ -7,6 +7,7 @@ import {
   type WorkflowReference,
 } from '#dsl';
 import type { JsonObject } from '#expressions';
+import { isoTime } from '../../time.ts';
 import type { RecordOf } from '../records.ts';
 import { frameOf, type InstanceState } from '../state.ts';
 import type { Delegation, InboxStatus, PeopleRecord, Saying } from './formats.ts';
@@ -79,7 +80,7 @@ export function conversationOf(state: InstanceState, frame: number): Conversatio
 
 /** A task or a conversation is replaced and never changed, since replies, views and listeners hold on to it. */
 export function evolvePeople(state: InstanceState, record: PeopleRecord, at: number): void {
-  const time = new Date(at).toISOString();
+  const time = isoTime(at);
   switch (record.type) {
     case 'usertask.created':
       createTask(state, record, time);
@@ -166,7 +167,10 @@ function storeTask(
   frame.reactions = [...(frame.reactions ?? []), ...reactions.map((reaction) => ({ task: reaction, variables }))];
 }
 
-/** Each change but that of its status settles the child that last ended, so `last` is set only while that waits to be acted on. */
+/**
+ * Each change but that of its status settles the child that last ended, so `last` is set only while that waits to be
+ * acted on.
+ */
 function changeConversation(
   state: InstanceState,
   frame: number,

@@ -1,4 +1,5 @@
 import type { CloudEvent, EmitTask } from '#dsl';
+import { isoTime } from '../../time.ts';
 import type { Behaviour } from '../behaviour.ts';
 import { checkedSize, record } from '../run.ts';
 import { scopeOf } from '../scope.ts';
@@ -11,7 +12,7 @@ export const emit: Behaviour<EmitTask> = {
     const event: CloudEvent = {
       specversion: '1.0',
       id: `${state.id}.${frame.id}`,
-      time: new Date(world.now).toISOString(),
+      time: isoTime(world.now),
       ...contextOf(state, frame),
       ...task.event(frame.input, scopeOf(run, frame, task)),
       millracefrom: state.id,

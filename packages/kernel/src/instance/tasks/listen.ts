@@ -1,5 +1,6 @@
 import type { CloudEvent, ListenTask } from '#dsl';
 import { addresseeOf, identityOf } from '../../events/identity.ts';
+import { rememberUntil } from '../../events/keeping.ts';
 import { findMatch, isSatisfied, type Keys } from '../../events/matching.ts';
 import type { Change } from '../../values/change.ts';
 import { difference } from '../../values/difference.ts';
@@ -49,11 +50,6 @@ function resolvedKeys({ awaited, satisfied, bound }: Listening): Keys {
   return Object.fromEntries([bound, ...satisfied.map((filter) => awaited[filter]?.keys ?? {})].flatMap(Object.entries));
 }
 
-/** Consumed events are remembered for longer than any mailbox keeps them. */
-export function rememberUntil({ world }: Pick<Run, 'world'>): number {
-  return world.now + 2 * world.settings.eventWindowMs;
-}
-
 /** Lets a frame consume the event, if it is a listen that wants it and may have it. */
 export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
   const { state } = run;
@@ -77,7 +73,7 @@ export function offerTo(run: Run, frame: Frame, event: CloudEvent): void {
       ...match,
       use,
       output,
-      keepUntil: rememberUntil(run),
+      keepUntil: rememberUntil(run.world),
     });
 
     const addressee = addresseeOf(event);
