@@ -9,7 +9,6 @@ import type { Protocol } from './protocol.ts';
 export type A2aArguments = { method: string; agentCard?: ExternalDocument; server?: Endpoint; parameters?: JsonObject };
 
 export const a2a: Protocol = {
-  title: 'A2A',
   model: z.strictObject({
     method: z.enum([
       'message/send',

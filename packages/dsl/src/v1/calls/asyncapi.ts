@@ -53,7 +53,6 @@ const subscription = z.strictObject({
 });
 
 export const asyncapi: Protocol = {
-  title: 'AsyncAPI',
   model: z.union([z.strictObject({ message, ...common }), z.strictObject({ subscription, ...common })]),
   compile: compileOperation,
   compileTask: (task, base, context) =>

@@ -1,5 +1,4 @@
-import type { Json, JsonObject } from '#expressions';
-import { isObject } from '#expressions';
+import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { Conversion } from '../../formulas/conversion.ts';
 import { scalarText, wrongType } from '../../invalid-value.ts';

@@ -28,7 +28,6 @@ export type GrpcArguments = {
 };
 
 export const grpc: Protocol = {
-  title: 'gRPC',
   model: z.strictObject({
     proto: externalResource,
     service: z.strictObject({

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { isObject, type Json, type JsonObject } from '#expressions';
+import type { Json, JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
-import { InvalidValue, wrongType } from '../../invalid-value.ts';
+import { InvalidValue } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import { toHeaders, token } from '../../requests/headers.ts';
 import type { Authentication } from '../../requests/policies.ts';
@@ -10,6 +10,7 @@ import { compileEndpoint } from '../endpoint.ts';
 import { compileTemplate, compileValue } from '../formulas/template.ts';
 import { endpoint } from '../model/resources.ts';
 import { anything, expression, mappingOrExpression, scalars, text } from '../model/values.ts';
+import { toObject } from './fields.ts';
 import type { Protocol } from './protocol.ts';
 
 const outputs = ['content', 'raw', 'response'] as const;
@@ -29,7 +30,6 @@ export type HttpArguments = {
 export const responseOptions = { output: z.enum(outputs).optional(), redirect: z.boolean().optional() };
 
 export const http: Protocol = {
-  title: 'HTTP',
   model: z.strictObject({
     method: text,
     endpoint,
@@ -45,7 +45,7 @@ function compileRequest(place: Place, context: Context): Formula<HttpArguments> 
   const method = compileValue(place.at('method'), context, toMethod);
   const target = compileEndpoint(place.at('endpoint'), context);
   const headers = place.at('headers').ifPresent((headers) => compileValue(headers, context, toHeaders));
-  const query = place.at('query').ifPresent((query) => compileValue(query, context, toQuery));
+  const query = place.at('query').ifPresent((query) => compileValue(query, context, toObject('The query')));
   const body = place.at('body').ifPresent((body) => compileTemplate(body, context));
   const response = readResponseOptions(place);
 
@@ -66,9 +66,4 @@ export function readResponseOptions(place: Place): Pick<HttpArguments, 'output' 
 function toMethod(value: Json): string {
   if (typeof value === 'string' && token.test(value)) return value.toUpperCase();
   throw new InvalidValue('The method is not an HTTP method', 'Use one such as get, post, put, patch or delete.');
-}
-
-function toQuery(value: Json): JsonObject {
-  if (value === null || isObject(value)) return value ?? {};
-  throw wrongType('The query', 'an object', value);
 }

@@ -5,7 +5,6 @@ import type { Protocol } from './protocol.ts';
 
 /** Millrace's own, and named so that no author's function can be mistaken for it. */
 export const log: Protocol = {
-  title: 'Log',
   model: z.strictObject({ level: z.string().optional(), message: z.json() }),
 
   compileTask: (task, base, context) => ({

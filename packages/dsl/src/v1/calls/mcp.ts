@@ -30,7 +30,6 @@ const transport = z.union([
 ]);
 
 export const mcp: Protocol = {
-  title: 'MCP',
   model: z.strictObject({
     method: z.enum([
       'tools/list',

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { isObject, type Json, type JsonObject } from '#expressions';
+import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { uncompiled } from '../../formulas/failure.ts';
-import { scalarText, wrongType } from '../../invalid-value.ts';
 import { pinReferenced } from '../../pinning/referenced.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Authentication } from '../../requests/policies.ts';
@@ -12,6 +11,7 @@ import { compileEndpoint, type ExternalDocument, isRemote, pinReference, pinReso
 import { compileValue } from '../formulas/template.ts';
 import { authentication, externalResource } from '../model/resources.ts';
 import { mappingOrExpression, text } from '../model/values.ts';
+import { toObject, toText } from './fields.ts';
 import { type HttpArguments, readResponseOptions, responseOptions } from './http.ts';
 import type { Protocol } from './protocol.ts';
 
@@ -32,7 +32,6 @@ export type OpenApiArguments = Pick<HttpArguments, 'headers' | 'authentication' 
 };
 
 export const openapi: Protocol = {
-  title: 'OpenAPI',
   model: z.strictObject({
     document: externalResource,
     operationId: text,
@@ -45,8 +44,10 @@ export const openapi: Protocol = {
 
 function compileOperation(place: Place, context: Context): Formula<OpenApiArguments> {
   const document = compileDescription(place.at('document'), context);
-  const operationId = compileValue(place.at('operationId'), context, (id) => scalarText('The operationId', id));
-  const parameters = place.at('parameters').ifPresent((values) => compileValue(values, context, toParameters));
+  const operationId = compileValue(place.at('operationId'), context, toText('The operationId'));
+  const parameters = place
+    .at('parameters')
+    .ifPresent((values) => compileValue(values, context, toObject('The parameters')));
   const authentication = compileAuthentication(place.at('authentication'), context);
   const response = readResponseOptions(place);
   return (input, scope) => ({
@@ -65,9 +66,4 @@ function compileDescription(resource: Place, context: Context): Formula<OpenApiD
   const read = (uri: string): string | undefined => pinReference(uri, resource, { ...context, base: undefined })?.text;
   const document = { ...pinned, referenced: pinReferenced(pinned, read) };
   return () => document;
-}
-
-function toParameters(value: Json): JsonObject {
-  if (value === null || isObject(value)) return value ?? {};
-  throw wrongType('The parameters', 'an object', value);
 }

@@ -104,7 +104,6 @@ function compileUserAgent(task: Place, base: TaskBase, context: Context): Conver
 }
 
 export const userTask: Protocol = {
-  title: 'user task',
   model: z
     .strictObject({
       ...userTaskFields,
@@ -120,7 +119,6 @@ export const userTask: Protocol = {
 };
 
 export const userAgent: Protocol = {
-  title: 'user agent',
   model: z.strictObject(agentFields).partial(),
   compileTask: compileUserAgent,
 };

@@ -36,7 +36,7 @@ export function compileCall(task: Place, base: TaskBase, context: Context): Task
   const name = callee.text;
   if (name === undefined) return undefined;
   const protocol = protocols.get(name);
-  if (protocol) return protocol.compileTask?.(task, base, context) ?? compileProtocol(protocol, task, base, context);
+  if (protocol) return compileProtocol(protocol, task, base, context);
 
   const parametersIn = (inside: Context): Formula | undefined =>
     task.at('with').ifPresent((place) => compileTemplate(place, inside));
@@ -59,15 +59,21 @@ export function compileCall(task: Place, base: TaskBase, context: Context): Task
 }
 
 function compileProtocol(
-  { title, compile }: Protocol,
+  { compile, compileTask }: Protocol,
   task: Place,
   base: TaskBase,
   context: Context,
 ): Task | undefined {
-  const callee = task.at('call');
-  if (!compile) return callee.unsupported(`${title} calls`, "Use 'call: http', or a host function.");
+  const whole = compileTask?.(task, base, context);
+  if (whole || !compile) return whole;
   const request = compileArguments(task, context, (inside) => compile(task.at('with'), inside));
-  return { ...base, kind: 'call', protocol: String(callee.text), function: functionNameOf(task), arguments: request };
+  return {
+    ...base,
+    kind: 'call',
+    protocol: String(task.at('call').text),
+    function: functionNameOf(task),
+    arguments: request,
+  };
 }
 
 function findFunction(name: string, task: Place, context: Context): Callee | undefined {

@@ -4,6 +4,7 @@ import { InvalidValue, scalarText, wrongType } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { CallTask, TaskBase } from '../../program/task.ts';
 import { compileArguments } from '../calls/arguments.ts';
+import { objectOf, optional } from '../calls/fields.ts';
 import type { Context } from '../context.ts';
 import { pinResource } from '../endpoint.ts';
 import { compileDuration } from '../formulas/duration.ts';
@@ -58,12 +59,12 @@ export function processOf(task: Place): Place | undefined {
 export function compileProcess(task: Place, process: Place, base: TaskBase, context: Context): CallTask {
   const evaluate = compileArguments(task, context, (inside) => {
     const given = process.at('arguments');
-    return combine({
+    return objectOf({
       ...kinds.get(process.key)?.(process, inside),
-      arguments: given.tree?.fields ? undefined : compileField(given, inside, toArguments),
-      variables: given.tree?.fields && compileField(given, inside, (variables) => variables),
-      environment: compileField(process.at('environment'), inside, toEnvironment),
-      stdin: compileField(process.at('stdin'), inside, asText),
+      arguments: given.tree?.fields ? undefined : optional(given, inside, toArguments),
+      variables: given.tree?.fields && optional(given, inside, (variables) => variables),
+      environment: optional(process.at('environment'), inside, toEnvironment),
+      stdin: optional(process.at('stdin'), inside, asText),
       return: constant(task.at('run', 'return').text),
       timed: constant(base.timeout && true),
     });
@@ -94,13 +95,13 @@ function compileScript(script: Place, context: Context): Fields {
 
 function compileContainer(container: Place, context: Context): Fields {
   const textOf = (key: string): Formula | undefined =>
-    compileField(container.at(key), context, (value) => scalarText(`The ${key}`, value));
+    optional(container.at(key), context, (value) => scalarText(`The ${key}`, value));
   return {
     image: textOf('image'),
     name: textOf('name'),
     command: compileCommand(container.at('command'), context),
-    ports: compileField(container.at('ports'), context, toTexts),
-    volumes: compileField(container.at('volumes'), context, toTexts),
+    ports: optional(container.at('ports'), context, toTexts),
+    volumes: optional(container.at('volumes'), context, toTexts),
     pullPolicy: constant(container.at('pullPolicy').text),
     cleanup: constant(container.at('lifetime', 'cleanup').text),
     cleanupAfterMs: container.at('lifetime', 'after').ifPresent((after) => compileDuration(after, context)),
@@ -115,17 +116,8 @@ function compileCommand(command: Place, context: Context): Formula | undefined {
   return constant(command.text);
 }
 
-function compileField(place: Place, context: Context, convert: (value: Json) => Json): Formula | undefined {
-  return place.ifPresent((present) => compileValue(present, context, convert));
-}
-
 function constant(value: Json | undefined): Formula | undefined {
   return value === undefined ? undefined : () => value;
-}
-
-function combine(fields: Fields): Formula {
-  const present = Object.entries(fields).flatMap(([name, formula]) => (formula ? [{ name, formula }] : []));
-  return (input, scope) => Object.fromEntries(present.map(({ name, formula }) => [name, formula(input, scope)]));
 }
 
 function toArguments(value: Json): string[] {

@@ -53,7 +53,8 @@ export function compileTask(place: Place, outer: Context): Task | undefined {
   return task;
 }
 
-function kindOf(place: Place): string {
+/** The field that marks a task as one of its kind. Empty if it has none. */
+export function kindOf(place: Place): string {
   return [...taskKinds.keys()].find((field) => place.at(field).exists) ?? '';
 }
 
