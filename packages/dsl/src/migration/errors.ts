@@ -1,7 +1,15 @@
 import type { Json, JsonObject } from '#expressions';
 import type { Place } from '../document/place.ts';
-import { standardErrorType } from '../program/problem.ts';
-import { compileErrorTest, compileNamed, errorDefinitions } from '../v0/errors/matching.ts';
+import { isStandardError, standardErrorType } from '../program/problem.ts';
+import {
+  compileErrorTest,
+  compileNamed,
+  errorDefinitions,
+  javaClass,
+  plainCode,
+  shortType,
+  uncaughtBy,
+} from '../v0/errors/matching.ts';
 import { resolve } from '../v0/reading.ts';
 import type { Context, ErrorTest, Handler } from './context.ts';
 import { enclosed, joined, term, uriOrExpression } from './expressions/jq-text.ts';
@@ -47,36 +55,22 @@ export function catching({ filter, holds }: ErrorTest): JsonObject {
   return Object.keys(filter).length > 0 ? { errors: { with: filter } } : {};
 }
 
-const standardTypes = [
-  'configuration',
-  'validation',
-  'expression',
-  'authentication',
-  'authorization',
-  'timeout',
-  'communication',
-  'runtime',
-] as const;
-
-/** A standard type has had several addresses, and may be named by its last word alone. */
+/** A standard type gets its current address. */
 function typeOf(written: string): string {
-  const standard = standardTypes.find(
-    (kind) => kind === written.replace(/^https:\/\/serverlessworkflow\.io\/.*\//, ''),
-  );
-  return standard ? standardErrorType(standard) : written;
+  const kind = shortType(written);
+  return isStandardError(kind) ? standardErrorType(kind) : written;
 }
 
 function codeTest(code: string, { profile }: Context): ErrorTest {
   const last = code.split(':').at(-1) ?? '';
   if (code === '*') return everyError;
   if (/^\d+$/.test(last)) return having({ status: Number(last) });
-  if (last === 'TimedOut') return having({ type: typeOf('timeout') });
-  if (profile === 'sonataflow' && /^(?:[a-z_]\w*\.)+[A-Z][\w$]*$/.test(code)) {
-    const isGeneral = /^java\.lang\.(?:Throwable|(?:Runtime)?Exception)$/.test(code);
-    const others = JSON.stringify(['timeout', ...(isGeneral ? [] : ['expression', 'validation'])].map(typeOf));
+  if (last === 'TimedOut') return having({ type: standardErrorType('timeout') });
+  if (profile === 'sonataflow' && javaClass.test(code)) {
+    const others = JSON.stringify(uncaughtBy(code).map(standardErrorType));
     return { holds: (error) => `${error}.type | IN(${others.slice(1, -1)}) | not` };
   }
-  if (profile === 'spec' || /^[\w.:$]+$/.test(code)) return having({ type: typeOf(code) });
+  if (profile === 'spec' || plainCode.test(code)) return having({ type: typeOf(code) });
   return { holds: (error) => `${error}.detail // "" | test(${JSON.stringify(code)})` };
 }
 

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '#expressions';
 import type { Place } from '../document/place.ts';
-import { bindingAttributes, resolveEvent, startingEvents } from '../v0/events/filter.ts';
+import { bindingAttributes, isBoundAtStart, resolveEvent, startingEvents } from '../v0/events/filter.ts';
 import { type Context, placeholder } from './context.ts';
 import { enclosed, joined, jqOf, literal, pathOf, uriOrExpression } from './expressions/jq-text.ts';
 import { dataAt, templateAt } from './expressions/template.ts';
@@ -20,11 +20,6 @@ function wildcardTest(source: string): string | undefined {
   const segments = source.split('/');
   const pattern = segments.map((segment) => (segment === '+' ? '[^/]*' : escaped(segment))).join('/');
   return segments.includes('+') ? `test(${JSON.stringify(`^${pattern}$`)})` : undefined;
-}
-
-function isBoundAtStart(name: string, context: Context): boolean {
-  const starters = startingEvents(context);
-  return starters.length > 0 && starters.every((starter) => bindingAttributes(starter, context).includes(name));
 }
 
 /** Where the value of a correlation attribute is, once an event has bound it. */

@@ -46,12 +46,12 @@ export class Findings {
   }
 
   /** A note that holds for the whole definition, and is given only where it first applies. */
-  noteOnce(place: Place, message: string, suggestion?: string): undefined {
-    this.add(at(place, 'note', message, suggestion), '');
+  noteOnce(place: Place, message: string): undefined {
+    this.add(at(place, 'note', message), '');
   }
 }
 
-function at(place: Place, kind: Finding['kind'], message: string, suggestion: string | undefined): Finding {
+function at(place: Place, kind: Finding['kind'], message: string, suggestion?: string): Finding {
   const { file } = place.report;
   return { kind, message, ...(suggestion && { suggestion }), ...(file !== undefined && { file }), ...place.position };
 }

@@ -1,11 +1,10 @@
-import type { Json, JsonObject } from '#expressions';
-import { isObject } from '#expressions';
+import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../document/place.ts';
 import { findExtension } from '../v0/documents.ts';
 import { bindingAttributes, startingEvents } from '../v0/events/filter.ts';
 import { statesWorkflowModel } from '../v0/model/workflow.ts';
-import { readFlag, shortOrLong } from '../v0/reading.ts';
-import { findTimeout, withTimeouts } from '../v0/timeouts.ts';
+import { eitherField, readFlag, shortOrLong } from '../v0/reading.ts';
+import { findDeadline, findTimeout, withTimeouts } from '../v0/timeouts.ts';
 import { type Context, whole } from './context.ts';
 import { startFilter } from './events.ts';
 import { enclosed } from './expressions/jq-text.ts';
@@ -76,7 +75,7 @@ export function inputOf(context: Context): JsonObject {
 export function outputOf(context: Context): JsonObject {
   const { definition, findings } = context;
   for (const extension of definition.at('extensions').items()) {
-    const { text: id = '' } = extension.at(extension.at('extensionId').exists ? 'extensionId' : 'extensionid');
+    const { text: id = '' } = eitherField(extension, 'extensionId', 'extensionid');
     whole(extension, context);
     if (!/^workflow-(?:output-schema|uri-definitions)$/.test(id)) {
       findings.unsupported(extension, `DSL 1.0 has no equivalent of the extension '${id}', so it is left out`);
@@ -87,10 +86,9 @@ export function outputOf(context: Context): JsonObject {
 }
 
 export function deadlineOf(context: Context): Json | undefined {
-  const { definition, findings, profile } = context;
-  const current = definition.at('timeouts', 'workflowExecTimeout');
-  const place = current.exists ? current : definition.at('execTimeout');
-  if (!place.exists) return undefined;
+  const { findings, profile } = context;
+  const place = findDeadline(context);
+  if (!place) return undefined;
   if (place.at('runBefore').exists) {
     const suggestion = "Put the other tasks in a 'try' with this timeout, and that state in its 'catch'.";
     findings.unsupported(

@@ -51,6 +51,7 @@ export function migrateStates(
     do: [...initializing(context), ...taskList(steps, 'end')],
     output,
   });
+  // These need no counterpart, so they are marked as read.
   for (const key of ['specVersion', 'schemaVersion', 'autoRetries', 'keepActive']) definition.at(key);
   readings.report(findings, context.kept);
   return printWorkflow(workflow, context);

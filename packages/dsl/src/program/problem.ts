@@ -20,6 +20,10 @@ const standardErrors = {
 
 export type StandardError = keyof typeof standardErrors;
 
+export function isStandardError(name: string): name is StandardError {
+  return Object.hasOwn(standardErrors, name);
+}
+
 export function standardErrorType(kind: StandardError): string {
   return `https://serverlessworkflow.io/spec/1.0.0/errors/${kind}`;
 }

@@ -6,13 +6,10 @@ import { compileDuration } from './expressions/quantities.ts';
 import { compileJump } from './flow.ts';
 import { added } from './naming.ts';
 import { readFlag, shortOrLong } from './reading.ts';
+import { findDeadline } from './timeouts.ts';
 
-/** Compiles `workflowExecTimeout`, which 0.6 calls `execTimeout`. */
 export function compileDeadline(context: Context): Deadline | undefined {
-  const { definition } = context;
-  const place = [definition.at('timeouts', 'workflowExecTimeout'), definition.at('execTimeout')].find(
-    ({ exists }) => exists,
-  );
+  const place = findDeadline(context);
   if (!place) return undefined;
   const runBefore = place.at('runBefore');
   return {

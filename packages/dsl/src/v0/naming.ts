@@ -4,7 +4,8 @@ import { implicitId, type TaskBase } from '../program/task.ts';
 export type Heading = Pick<TaskBase, 'id' | 'name' | 'source' | 'definition'>;
 
 /** The heading of the task that stands for what the author wrote here. */
-export function written(place: Place, name = place.at('name').text ?? place.key): Heading {
+export function written(place: Place): Heading {
+  const name = place.at('name').text ?? place.key;
   return { id: place.pointer, name, source: place.position, definition: place.value };
 }
 

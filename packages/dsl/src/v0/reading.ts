@@ -19,12 +19,16 @@ export function readVersion({ tree }: Place): string | undefined {
   return tree && String(asWritten(tree).value);
 }
 
-/** A field, under its own name or else under an older one. */
-export function readField(owner: Place, name: string, ...older: string[]): Place {
-  const current = owner.at(name);
-  const found = current.exists ? undefined : older.map((key) => owner.at(key)).find(({ exists }) => exists);
-  found?.warn(`'${found.key}' is an older spelling`, `Write '${name}'.`, 'key');
-  return found ?? current;
+/** A field, under its own name or else under an older one, which gets a warning. */
+export function readField(owner: Place, name: string, older: string): Place {
+  if (owner.at(name).exists || !owner.at(older).exists) return owner.at(name);
+  owner.at(older).warn(`'${older}' is an older spelling`, `Write '${name}'.`, 'key');
+  return owner.at(older);
+}
+
+/** A field that has two spellings. If both are there, the first counts. */
+export function eitherField(owner: Place, name: string, other: string): Place {
+  return owner.at(owner.at(name).exists ? name : other);
 }
 
 /** A reference that is either the name itself, or a mapping that has the name in `field`. */

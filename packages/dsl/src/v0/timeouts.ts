@@ -19,3 +19,10 @@ export function compileTimeout(name: TimeoutName, context: Context, ...own: Plac
   const place = own.find(({ exists }) => exists) ?? findTimeout(name, context);
   return place && compileDuration(place, context);
 }
+
+/** The `workflowExecTimeout`, which 0.6 calls `execTimeout`. */
+export function findDeadline({ definition }: Context): Place | undefined {
+  const current = definition.at('timeouts', 'workflowExecTimeout');
+  const place = current.exists ? current : definition.at('execTimeout');
+  return place.exists ? place : undefined;
+}

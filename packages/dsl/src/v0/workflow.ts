@@ -134,6 +134,7 @@ function identify(definition: Place): WorkflowReference {
 function startStateOf(definition: Place): Place | undefined {
   const states = definition.at('states');
   const reference = shortOrLong(definition.at('start'), 'stateName');
+  // Looking a name up reports those that are used twice, even in a list to which nothing refers.
   for (const section of ['states', 'events', 'functions']) namedIn(definition.at(section), '');
   const state = reference.exists ? resolve(reference, states, 'state') : states.items()[0];
   if (state && isForCompensation(state)) {

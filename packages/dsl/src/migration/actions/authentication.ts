@@ -1,15 +1,11 @@
-import { isObject, type Json, type JsonObject } from '#expressions';
+import { getField, isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { secretNames } from '../../v0/expressions/variables.ts';
+import { grants } from '../../v0/functions/authentication.ts';
 import { resolve, shortOrLong } from '../../v0/reading.ts';
 import type { Context } from '../context.ts';
 import { templateAt } from '../expressions/template.ts';
 import { given } from '../step.ts';
-
-const grants = new Map<Json | undefined, string>([
-  ['clientCredentials', 'client_credentials'],
-  ['tokenExchange', 'urn:ietf:params:oauth:grant-type:token-exchange'],
-]);
 
 /** How a function authenticates its calls, and the request for its document if it `fetches` one. */
 export function authenticationsOf(
@@ -60,7 +56,7 @@ function oauthOf(old: JsonObject): JsonObject {
   return given({
     authority: url?.origin ?? old.authority,
     endpoints: url && { token: url.pathname },
-    grant: grants.get(old.grantType) ?? old.grantType,
+    grant: getField(grants, String(old.grantType)) ?? old.grantType,
     client: given({ id: old.clientId, secret: old.clientSecret }),
     scopes: old.scopes,
     audiences: old.audiences,

@@ -1,5 +1,6 @@
 import { getField, isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { needingJvm } from '../../v0/functions/custom.ts';
 import { readField, readFlag, resolve, shortOrLong } from '../../v0/reading.ts';
 import { type Context, placeholder, whole } from '../context.ts';
 import { shapeOf } from '../expressions/analysis.ts';
@@ -76,7 +77,7 @@ function calling(declared: Place, action: Place, name: string, context: Context)
 
   const [prefix = ''] = operation.text?.split(':') ?? [];
   const kind = type === 'custom' ? getField(customKinds, prefix) : getField(kinds, type);
-  if (type === 'custom' && !kind && !['script', 'service', 'camel'].includes(prefix)) {
+  if (type === 'custom' && !kind && !needingJvm.includes(prefix)) {
     context.findings.note(declared, `The host program must still supply the function '${operation.text}'`);
     return { step: call(String(literal(operation.value))), outcome: { value: '.' } };
   }

@@ -1,6 +1,10 @@
 import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
+import { isComputedSetting } from '../../v0/functions/invocation.ts';
+import { knativeTimeoutMs } from '../../v0/functions/knative.ts';
+import { pathMethods } from '../../v0/functions/paths.ts';
 import { takesBody } from '../../v0/functions/request.ts';
+import { restOperation } from '../../v0/functions/rest.ts';
 import { readFlag } from '../../v0/reading.ts';
 import { type Context, whole } from '../context.ts';
 import { kogitoAttributes } from '../events.ts';
@@ -73,7 +77,7 @@ export const paths: FunctionKind = (callee, context) => {
   const { declared, keys } = callee;
   const place = declared.at('operation');
   const item = place.fields().find(({ key }) => key.startsWith('/'));
-  const operation = item?.fields().find(({ key }) => /^(?:get|put|post|delete|options|head|patch|trace)$/.test(key));
+  const operation = item?.fields().find(({ key }) => pathMethods.includes(key));
   if (!item || !operation || !isObject(whole(place, context))) return undefined;
   const parameters = [item, operation].flatMap((owner) => owner.at('parameters').items());
   const named = (where: string): string[] =>
@@ -109,7 +113,7 @@ export const paths: FunctionKind = (callee, context) => {
 /** A part of a function's address, from its `metadata`. */
 export function setting(declared: Place, key: string, { findings }: Context): string | undefined {
   const place = declared.at('metadata', key);
-  if (!/^\s*(?:\$|\{\{)/.test(place.text ?? '')) return place.ifPresent(({ value }) => String(value));
+  if (!isComputedSetting(place)) return place.ifPresent(({ value }) => String(value));
   return findings.differs(
     place,
     'This computed part of the address is left out',
@@ -137,7 +141,7 @@ function sharedOut(callee: Callee, uri: string, context: Context): Pick<Request,
 /** SonataFlow's `rest:METHOD:path`. */
 export const rest: FunctionKind = (callee, context) => {
   const { declared } = callee;
-  const [, method, path] = /^rest:([a-z]+):(.+)$/is.exec(declared.at('operation').text ?? '') ?? [];
+  const [, method, path] = restOperation.exec(declared.at('operation').text ?? '') ?? [];
   if (!method || !path) return undefined;
   const origin = (): string => {
     const [protocol = 'http', host, port] = ['protocol', 'host', 'port'].map((key) => setting(declared, key, context));
@@ -154,7 +158,7 @@ export const rest: FunctionKind = (callee, context) => {
   ].map((name) =>
     declared
       .at('metadata', name)
-      .ifPresent((one) => (/^\s*(?:\$|\{\{)/.test(one.text ?? '') ? templateAt(one, context) : String(one.value))),
+      .ifPresent((one) => (isComputedSetting(one) ? templateAt(one, context) : String(one.value))),
   );
   const authentication: Json | undefined = token
     ? { bearer: { token } }
@@ -202,6 +206,6 @@ export const knative: FunctionKind = (callee, context) => {
     : { method, uri, headers, query: { ...(isObject(body) && body), ...query } };
   const task = httpTask(callee, request, context);
   if (timeoutOf('actionExecTimeout', context, callee.action.at('timeout')) !== undefined) return { task };
-  const milliseconds = Number(callee.declared.at('metadata', 'timeout').value) || 10_000;
+  const milliseconds = Number(callee.declared.at('metadata', 'timeout').value) || knativeTimeoutMs;
   return { task: { ...task, timeout: { after: { milliseconds } } } };
 };

@@ -1,7 +1,7 @@
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { resolveEvents } from '../../v0/events/filter.ts';
-import { readVersion, shortOrLong } from '../../v0/reading.ts';
+import { eitherField, readVersion, shortOrLong } from '../../v0/reading.ts';
 import { findTimeout } from '../../v0/timeouts.ts';
 import type { Context } from '../context.ts';
 import { emitting, keptAttributes, waitFilter } from '../events.ts';
@@ -73,11 +73,11 @@ function awaiting(reference: Place, name: string, timeout: Json | undefined, con
 
 export function eventAction(action: Place, name: string, context: Context): Operation {
   const place = action.at('eventRef');
-  const either = (newer: string, older: string): Place => (place.at(newer).exists ? place.at(newer) : place.at(older));
-  const [trigger, result] = [either('produceEventRef', 'triggerEventRef'), either('consumeEventRef', 'resultEventRef')];
+  const trigger = eitherField(place, 'produceEventRef', 'triggerEventRef');
+  const result = eitherField(place, 'consumeEventRef', 'resultEventRef');
   const isAsync = place.at('invoke').text === 'async';
   if (trigger.exists && (!result.exists || isAsync)) return { step: emitting(name, trigger, place, context) };
-  const own = either('consumeEventTimeout', 'resultEventTimeout');
+  const own = eitherField(place, 'consumeEventTimeout', 'resultEventTimeout');
   const timeout = timeoutOf('actionExecTimeout', context, own, action.at('timeout'));
   if (!trigger.exists) return awaiting(result, name, timeout, context);
   const request = keepingData(emitting(trigger.text ?? '', trigger, place, context));

@@ -1,6 +1,12 @@
-import { ExpressionError, ExpressionSyntaxError, isObject, type JqNode, type Json, parseJq } from '#expressions';
-
-const identifier = /^[A-Za-z_]\w*$/;
+import {
+  ExpressionError,
+  ExpressionSyntaxError,
+  isJqName,
+  isObject,
+  type JqNode,
+  type Json,
+  parseJq,
+} from '#expressions';
 
 /** Nothing for what is not jq, which the compiler has reported. */
 export function treeOf(source: string): JqNode | undefined {
@@ -50,13 +56,13 @@ export function piped(left: string, right: string): string {
 
 /** The path that descends by these keys from the input, or from `root`. */
 export function pathOf(keys: readonly (string | number)[], root = ''): string {
-  const steps = keys.map((key) => (identifier.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`));
+  const steps = keys.map((key) => (isJqName(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`));
   const path = root + steps.join('');
   return /^[.$]/.test(path) ? path : `.${path}`;
 }
 
 export function objectOf(fields: readonly (readonly [string, string])[]): string {
-  const entries = fields.map(([key, value]) => `${identifier.test(key) ? key : JSON.stringify(key)}: ${term(value)}`);
+  const entries = fields.map(([key, value]) => `${isJqName(key) ? key : JSON.stringify(key)}: ${term(value)}`);
   return `{${entries.join(', ')}}`;
 }
 

@@ -1,7 +1,14 @@
 import { ExpressionError, ExpressionSyntaxError, type Json } from '#expressions';
 import { fieldAt } from '../../document/lookup.ts';
 import type { Place } from '../../document/place.ts';
-import { type Embedded, expandFunctions, findEmbedded, withoutWrapper } from '../../v0/expressions/source.ts';
+import { isComputedQuantity, misplacedT } from '../../v0/expressions/quantities.ts';
+import {
+  type Embedded,
+  expandFunctions,
+  findEmbedded,
+  soleExpression,
+  withoutWrapper,
+} from '../../v0/expressions/source.ts';
 import type { Context } from '../context.ts';
 import { collected } from './analysis.ts';
 import { expressionAt, translate } from './expression.ts';
@@ -50,14 +57,9 @@ function spelledOut(template: Json): Json {
 
 /** ISO 8601 text, or an expression that gives it. */
 export function durationAt(place: Place, context: Context): string {
-  const corrected = (text: string): string =>
-    text
-      .trim()
-      .toUpperCase()
-      .replace(',', '.')
-      .replace(/^PT(?=\d+[DW]$)/, 'P');
+  const corrected = (text: string): string => text.trim().toUpperCase().replace(',', '.').replace(misplacedT, 'P');
   const { text = '' } = place;
-  if (!/^\s*(?:[$.{(]|fn:|if\s)/.test(text)) return corrected(text);
+  if (!isComputedQuantity(place)) return corrected(text);
   const keys = /^\$CONST((?:\.\w+)+)$/.exec(withoutWrapper(text, context))?.[1];
   const constant = keys && fieldAt(context.source, 'constants', ...keys.slice(1).split('.'));
   if (typeof constant !== 'string' || constant === corrected(constant)) return enclosed(expressionAt(place, context));
@@ -66,10 +68,6 @@ export function durationAt(place: Place, context: Context): string {
     `The constant '${constant}' is not ISO 8601, so ${corrected(constant)} stands in its place`,
   );
   return corrected(constant);
-}
-
-function soleExpression(text: string, context: Context): Embedded | undefined {
-  return findEmbedded(text.trim(), context).find(({ start, end }) => end - start === text.trim().length);
 }
 
 /** The list of the matches of a `$( )`, or else of its own text. */

@@ -1,6 +1,6 @@
 import type { Place } from '../../document/place.ts';
-import { withoutWrapper } from '../../v0/expressions/source.ts';
 import { readField } from '../../v0/reading.ts';
+import { parameterOf, writesStateData } from '../../v0/states/foreach.ts';
 import { actionStep, type Collecting, namedSubflow } from '../actions/action.ts';
 import type { Context } from '../context.ts';
 import { collected } from '../expressions/analysis.ts';
@@ -11,7 +11,7 @@ import type { StateKind } from './kind.ts';
 
 /** Each iteration starts from the state's data, so it passes that on unchanged, and its result goes to `$context`. */
 export const foreach: StateKind = (state, context) => {
-  const item = withoutWrapper(state.at('iterationParam').text ?? 'item', context).replace(/^\$?\.?/, '');
+  const item = parameterOf(state.at('iterationParam'), context);
   const target = state.at('outputCollection').ifPresent((place) => term(expressionAt(place, context)));
   const items = collected(expressionAt(state.at('inputCollection'), context));
   const steps = iteration(state, item, target !== undefined, context);
@@ -32,7 +32,7 @@ export const foreach: StateKind = (state, context) => {
 function iteration(state: Place, item: string, collects: boolean, context: Context): Step[] {
   const actions = state.at('actions').items();
   const aside = context.profile === 'sonataflow';
-  const persists = aside && actions.some((action) => action.at('actionDataFilter', 'toStateData').exists);
+  const persists = writesStateData(state, context);
   const inData = !aside || context.dialect.name !== 'jq';
   const reading = { readsData: inData && actions.length > 1 };
   const adding = (result: string): Record<string, string> => ({ results: `$context.results + [${result}]` });

@@ -1,7 +1,8 @@
 import type { Place } from '../../document/place.ts';
 import { standardProblem } from '../../program/problem.ts';
 import { resolveEvents } from '../../v0/events/filter.ts';
-import { readField, resolve, shortOrLong } from '../../v0/reading.ts';
+import { readField } from '../../v0/reading.ts';
+import { inTestedOrder } from '../../v0/states/switch.ts';
 import { timeoutOf } from '../actions/operation.ts';
 import type { Context } from '../context.ts';
 import { conditionAt } from '../expressions/expression.ts';
@@ -14,7 +15,7 @@ export const switchState: StateKind = (state, context) => {
   const fallback = readField(state, 'defaultCondition', 'default');
   const onEvents = state.at('eventConditions').items();
   if (onEvents.length === 0) {
-    const cases = inOrder(state.at('dataConditions').items(), context).map((condition) =>
+    const cases = inTestedOrder(state.at('dataConditions'), context).map((condition) =>
       caseOf(condition, conditionAt(condition.at('condition'), context), context),
     );
     return { steps: [], choice: switching(name, [...cases, defaultOf(fallback, name, context)]) };
@@ -42,20 +43,9 @@ function caseOf(condition: Place, when: string, context: Context): Case {
   return { name: condition.at('name').text ?? condition.at('eventRef').text ?? then, when, then };
 }
 
-/** Of several conditions that hold, SonataFlow follows the one whose target comes first among the states. */
-function inOrder(conditions: Place[], { profile, definition }: Context): Place[] {
-  if (profile === 'spec') return conditions;
-  const states = definition.at('states');
-  const positions = conditions.map((condition) => {
-    const target = resolve(shortOrLong(condition.at('transition'), 'nextState'), states, 'state');
-    return { condition, position: target ? Number(target.key) : states.items().length };
-  });
-  return positions.sort((a, b) => a.position - b.position).map(({ condition }) => condition);
-}
-
 function defaultOf(fallback: Place, state: string, context: Context): Case {
   if (fallback.exists) return { name: fallback.at('name').text ?? 'default', then: flowOf(fallback, context) };
-  const error = { ...standardProblem('runtime', `no condition of the state '${state}' holds, and it has no default`) };
+  const error = standardProblem('runtime', `no condition of the state '${state}' holds, and it has no default`);
   return {
     name: 'default',
     then: through([{ name: `${state}-no-match`, does: { raise: { error } } }], 'end', context),

@@ -1,6 +1,6 @@
 import type { JqNode, JqNodeOf } from '#expressions';
 import { remove } from '../tracking/changes.ts';
-import { listOf, nothing, other, type Shape, union, type Value } from '../tracking/shapes.ts';
+import { listOf, nothing, other, type Shape, union } from '../tracking/shapes.ts';
 import { consume, follow, test } from './jq.ts';
 import { type JqScope, spotOf } from './jq-scope.ts';
 import { constantKey, hasSite } from './jq-sites.ts';
@@ -28,10 +28,6 @@ function observing({ node, input, scope }: Call, shape = input): Shape {
   return scope.tracker.observe(shape, spotOf(node, scope), `\`${node.name}\``);
 }
 
-function isArray(value: Value, { tracker }: JqScope): boolean {
-  return value.kind === 'list' || (value.kind === 'source' && tracker.moves.isArray(value.path));
-}
-
 function keyed(call: Call): Shape {
   const items = itemsOf(call);
   consume(call.filter, items, call.scope, 'This order');
@@ -49,7 +45,7 @@ function someOutputs({ node, input, scope, filter }: Call): Shape {
 }
 
 function measuring(call: Call): Shape {
-  const objects = call.input.filter((value) => !isArray(value, call.scope));
+  const objects = call.input.filter((value) => !call.scope.tracker.isArray(value));
   touching(call);
   return observing(
     call,
@@ -111,7 +107,7 @@ const rules: readonly (readonly [signatures: string, rule: Rule])[] = [
   [
     'map_values/1',
     (call) =>
-      call.input.every((value) => isArray(value, call.scope)) ? mapping(call) : observing(call, mapping(call)),
+      call.input.every((value) => call.scope.tracker.isArray(value)) ? mapping(call) : observing(call, mapping(call)),
   ],
   ['sort_by/1 unique_by/1', (call) => listOf(keyed(call))],
   ['group_by/1', (call) => listOf(listOf(keyed(call)))],

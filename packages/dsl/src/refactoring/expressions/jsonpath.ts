@@ -46,7 +46,7 @@ export class JsonPathWalk {
       const written = bracket ? this.#take(soleKey) : dots || start === 0 ? this.#take(name) : undefined;
       if (written !== undefined && this.#take(/\(\s*\)/y)) {
         const counts = written === 'length' || written === 'size';
-        const used = counts ? shape.filter((value) => !this.#isArray(value)) : shape;
+        const used = counts ? shape.filter((value) => !this.#tracker.isArray(value)) : shape;
         this.#tracker.touch(shape, this.#spot(start));
         return { shape: this.#tracker.observe(used, this.#spot(start), `${written}()`), keys: undefined };
       }
@@ -70,7 +70,9 @@ export class JsonPathWalk {
     const isFilter = this.#take(/\s*\?/y);
     const candidates = union(
       ...shape.map((value) =>
-        isFilter && !this.#isArray(value) ? [value] : this.#tracker.part([value], this.#spot(start), 'This selector'),
+        isFilter && !this.#tracker.isArray(value)
+          ? [value]
+          : this.#tracker.part([value], this.#spot(start), 'This selector'),
       ),
     );
     for (let depth = 1; depth > 0 && this.#offset < this.#note.source.length; ) {
@@ -82,10 +84,6 @@ export class JsonPathWalk {
       }
     }
     return candidates;
-  }
-
-  #isArray(value: Shape[number]): boolean {
-    return value.kind === 'list' || (value.kind === 'source' && this.#tracker.moves.isArray(value.path));
   }
 
   /** The step from `start` to here. New keys take the same form. */

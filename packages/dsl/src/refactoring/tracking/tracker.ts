@@ -54,6 +54,10 @@ export class Tracker {
     place.warn(message, suggestion, offset ?? 'key');
   }
 
+  isArray(value: Value): boolean {
+    return value.kind === 'list' || (value.kind === 'source' && this.moves.isArray(value.path));
+  }
+
   /** The value under a key that `site` names. */
   field(shape: Shape, key: string, site: Site, access: Access = {}): Shape {
     return union(...shape.map((value) => this.#fieldOf(value, key, site, access)));

@@ -1,4 +1,5 @@
 import type { Place } from '../../document/place.ts';
+import { eitherField, shortOrLong } from '../../v0/reading.ts';
 import type { Formulas } from '../expressions/formulas.ts';
 import type { Variables } from '../expressions/jq-scope.ts';
 import { merge } from '../tracking/changes.ts';
@@ -13,14 +14,10 @@ const sharedSections = ['timeouts', 'auth', 'retries', 'errors'];
 const foreign: Value = { kind: 'source', origin: 'reply', path: [''], trail: [] };
 
 function named(list: Place, reference: Place, field: string): Place | undefined {
-  const name = (reference.tree?.fields ? reference.at(field) : reference).text;
+  const name = shortOrLong(reference, field).text;
   const same = (item: Place): boolean => item.at('name').text?.toLowerCase() === name?.toLowerCase();
   if (name === undefined) return undefined;
   return list.items().find((item) => item.at('name').text === name) ?? list.items().find(same);
-}
-
-function either(owner: Place, name: string, older: string): Place {
-  return owner.at(name).exists ? owner.at(name) : owner.at(older);
 }
 
 /** The mappings at any depth that say where to go next. */
@@ -74,7 +71,7 @@ export class StateFlow {
     this.#send(state.at('metadata'), data);
 
     const cases = [...state.at('dataConditions').items(), ...state.at('eventConditions').items()];
-    for (const exit of [state, ...cases, either(state, 'defaultCondition', 'default')]) this.#leave(exit, data);
+    for (const exit of [state, ...cases, eitherField(state, 'defaultCondition', 'default')]) this.#leave(exit, data);
     const handlers = ['onErrors', 'actions', 'action', 'onEvents', 'branches'].map((key) => state.at(key));
     if (JSON.stringify(state.value).includes('"onErrors"')) {
       for (const exit of [...handlers, this.#definition.at('errors')].flatMap(exitsIn)) {
@@ -161,7 +158,7 @@ export class StateFlow {
   #action(action: Place, data: Shape): { data: Shape; result: Shape } {
     this.#test(action.at('condition'), data);
     for (const field of settings) this.#send(action.at(field), data);
-    const filter = either(action, 'actionDataFilter', 'actionFilter');
+    const filter = eitherField(action, 'actionDataFilter', 'actionFilter');
     const variables = this.#variables(data);
     const input = this.#select(filter.at('fromStateData'), data, variables);
     const result = this.#select(filter.at('results'), this.#invoke(action, input, variables), variables);

@@ -1,9 +1,10 @@
 import type { Place } from '../../document/place.ts';
+import { kindOf } from '../../v1/tasks/task.ts';
 import type { Formulas } from '../expressions/formulas.ts';
 import type { Variables } from '../expressions/jq-scope.ts';
 import { documentFrom, objectOf, other, type Shape, union } from '../tracking/shapes.ts';
 import { join, type Situation, Worklist } from './situation.ts';
-import { followWork, kindOf } from './work.ts';
+import { followWork } from './work.ts';
 
 /** One way in which a task can finish, and what follows it. */
 export interface Outcome extends Situation {

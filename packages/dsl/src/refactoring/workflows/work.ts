@@ -1,5 +1,5 @@
 import type { Place } from '../../document/place.ts';
-import { taskKinds } from '../../v1/tasks/task.ts';
+import { kindOf } from '../../v1/tasks/task.ts';
 import type { Variables } from '../expressions/jq-scope.ts';
 import { listOf, objectOf, other, type Shape, union } from '../tracking/shapes.ts';
 import { join, type Situation, Worklist } from './situation.ts';
@@ -7,10 +7,6 @@ import type { Outcome, TaskFlow } from './tasks.ts';
 
 /** What a kind of task does between its `input` and its `output`. */
 type Work = (task: Place, start: Situation, variables: Variables, flow: TaskFlow) => Outcome[];
-
-export function kindOf(task: Place): string {
-  return [...taskKinds.keys()].find((field) => task.at(field).exists) ?? '';
-}
 
 function adding(variables: Variables, name: Place, fallback: string, shape: Shape): Variables {
   return new Map([...variables, [name.text ?? fallback, shape]]);

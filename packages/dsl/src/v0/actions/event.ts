@@ -6,6 +6,7 @@ import { resolveEvents } from '../events/filter.ts';
 import { compileEmit } from '../events/producing.ts';
 import { compileWaiting } from '../events/waiting.ts';
 import { added, type Heading } from '../naming.ts';
+import { eitherField } from '../reading.ts';
 import { compileTimeout } from '../timeouts.ts';
 import { type ActionKind, noResult, type Operation } from './operation.ts';
 
@@ -32,22 +33,18 @@ export function awaitEvent(
   };
 }
 
-function firstOf(owner: Place, name: string, other: string): Place {
-  return owner.at(other).exists ? owner.at(other) : owner.at(name);
-}
-
 /** Emits a trigger event, and takes the payload of the result event as its result. */
 export const eventAction: ActionKind = (action, heading, context) => {
   const place = action.at('eventRef');
-  const trigger = firstOf(place, 'triggerEventRef', 'produceEventRef');
-  const result = firstOf(place, 'resultEventRef', 'consumeEventRef');
+  const trigger = eitherField(place, 'produceEventRef', 'triggerEventRef');
+  const result = eitherField(place, 'consumeEventRef', 'resultEventRef');
   if (!trigger.exists && !result.exists) {
     return place.error('structure', `${place.label} names no event`, "Add 'triggerEventRef'.");
   }
   if (trigger.exists && (!result.exists || place.at('invoke').text === 'async')) {
     return { task: compileEmit(heading, trigger, place, context), result: noResult };
   }
-  const own = firstOf(place, 'resultEventTimeout', 'consumeEventTimeout');
+  const own = eitherField(place, 'consumeEventTimeout', 'resultEventTimeout');
   const timeout = compileTimeout('actionExecTimeout', context, own, action.at('timeout'));
   const prompt = trigger.ifPresent(() => compileEmit(added(action, 'trigger'), trigger, place, context));
   return awaitEvent(heading, resolveEvents([result], context), timeout, context, prompt);

@@ -7,7 +7,7 @@ import type { Context } from '../context.ts';
 import { carried, unwrap } from '../data/carrier.ts';
 import { compileFlow, leadsOn } from '../flow.ts';
 import { added } from '../naming.ts';
-import { resolve } from '../reading.ts';
+import { eitherField, resolve } from '../reading.ts';
 import { anyOf, arisesIn, compileErrorTest, compileNamed, type ErrorTest, everyError } from './matching.ts';
 import { caughtError, compileProblem } from './raising.ts';
 import { compileRetry } from './retry.ts';
@@ -52,7 +52,7 @@ export function handlesTimeouts(state: Place, context: Context): boolean {
 }
 
 function retryOf({ place }: Handler, context: Context): Catch['retry'] {
-  return compileRetry(place.at('retry').exists ? place.at('retry') : place.at('retryRef'), context);
+  return compileRetry(eitherField(place, 'retry', 'retryRef'), context);
 }
 
 function raising(owner: Place, { outcome }: Handler, index: number, context: Context): Task | undefined {

@@ -24,9 +24,12 @@ export function isTimeout(error: Json): boolean {
 }
 
 /** The standard types have had several addresses, and may be named by their last word alone. */
+export function shortType(type: string): string {
+  return type.replace(/^https:\/\/serverlessworkflow\.io\/.*\//, '');
+}
+
 function sameType(wanted: string, type: Json | undefined): boolean {
-  const short = (uri: string): string => uri.replace(/^https:\/\/serverlessworkflow\.io\/.*\//, '');
-  return typeof type === 'string' && short(wanted) === short(type);
+  return typeof type === 'string' && shortType(wanted) === shortType(type);
 }
 
 function hasCode(code: string, error: Json): boolean {
@@ -35,21 +38,26 @@ function hasCode(code: string, error: Json): boolean {
   return last === String(status) || (last === 'TimedOut' && isTimeout(error)) || sameType(code, type);
 }
 
-const javaClass = /^(?:[a-z_]\w*\.)+[A-Z][\w$]*$/;
+export const javaClass = /^(?:[a-z_]\w*\.)+[A-Z][\w$]*$/;
+const generalClass = /^java\.lang\.(?:Throwable|(?:Runtime)?Exception)$/;
+/** Under SonataFlow, any other code is a pattern for the error's message. */
+export const plainCode = /^[\w.:$]+$/;
 
 /** There are no Java exceptions here. The most general classes catch all but timeouts, and the rest a failed call. */
+export function uncaughtBy(className: string): StandardError[] {
+  return generalClass.test(className) ? ['timeout'] : ['timeout', 'expression', 'validation'];
+}
+
 function compileClass(name: string): ErrorTest {
-  if (/^java\.lang\.(?:Throwable|(?:Runtime)?Exception)$/.test(name)) {
-    return { rank: anyError, holds: (error) => !isTimeout(error) };
-  }
-  const others: StandardError[] = ['timeout', 'expression', 'validation'];
-  return { rank: byClass, holds: (error) => !others.some((kind) => isOfKind(error, kind)) };
+  const others = uncaughtBy(name);
+  const rank = generalClass.test(name) ? anyError : byClass;
+  return { rank, holds: (error) => !others.some((kind) => isOfKind(error, kind)) };
 }
 
 function compileCode(code: string, { profile }: Context): ErrorTest {
   if (code === '*') return everyError;
   if (profile === 'sonataflow' && javaClass.test(code)) return compileClass(code);
-  if (profile === 'spec' || /^[\w.:$]+$/.test(code)) return { rank: byCode, holds: (error) => hasCode(code, error) };
+  if (profile === 'spec' || plainCode.test(code)) return { rank: byCode, holds: (error) => hasCode(code, error) };
   // A pattern is taken as its literal pieces in order, with `.*` between them, so that it cannot backtrack.
   const pieces = code.split(/\.[*+]/).map((piece) => piece.replace(/^\^|\$$|\\(?=\W)/g, ''));
   const found = (text: string): boolean =>

@@ -1,4 +1,4 @@
-import { asText, getField, type Json, type Scope } from '#expressions';
+import { asText, getField, isObject, type Json, type Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { CloudEvent, Correlation, EventFilter } from '../../program/events.ts';
 import { readInstance } from '../../program/instance.ts';
@@ -39,14 +39,18 @@ export function bindingAttributes(event: Place, context: Context): string[] {
   return rules.filter((rule) => !isFixed(rule, context)).map(attributeName);
 }
 
+/** Whether every event that starts the workflow binds this attribute. */
+export function isBoundAtStart(name: string, context: Context): boolean {
+  const starters = startingEvents(context);
+  return starters.length > 0 && starters.every((starter) => bindingAttributes(starter, context).includes(name));
+}
+
 export function attributeOf(event: Readonly<Record<string, Json>>, name: string): Json {
   return getField(event, name) ?? null;
 }
 
 function byAttribute(name: string): Correlation {
-  const from: Correlation['from'] = (event) =>
-    typeof event === 'object' && event !== null && !Array.isArray(event) ? attributeOf(event, name) : null;
-  return { name, from, extractor: `attribute:${name}` };
+  return { name, from: (event) => (isObject(event) ? attributeOf(event, name) : null), extractor: `attribute:${name}` };
 }
 
 export function businessKeyOf({ kogitobusinesskey: key }: CloudEvent): string | undefined {
@@ -115,19 +119,16 @@ export function compileWaitFilter(event: Place, starts: boolean, context: Contex
     .filter((other) => other.at('type').text === type);
   const matches: EventFilter['matches'] =
     twins.length > 1 ? (candidate, input, scope) => !isOwn(candidate, scope) && fits(candidate, input, scope) : fits;
-  const starters = startingEvents(context).map((starter) => bindingAttributes(starter, context));
-  const boundAtStart = (name: string): boolean =>
-    starters.length > 0 && starters.every((names) => names.includes(name));
   const bound = bindingAttributes(event, context).map(
     (name): Correlation => ({
       ...byAttribute(name),
       expect: (_, scope) => attributeOf(recallObject(scope, 'correlation'), name),
-      open: starts || !boundAtStart(name),
+      open: starts || !isBoundAtStart(name, context),
     }),
   );
   if (context.profile === 'spec') return { type, matches, correlations: [...fixed, ...bound] };
 
-  const correlations = bound.filter(({ name }) => boundAtStart(name));
+  const correlations = bound.filter(({ name }) => isBoundAtStart(name, context));
   return {
     type,
     correlations,

@@ -16,7 +16,7 @@ export function compileExpression(place: Place, context: Context): Formula {
 /** Compiles one expression of the text at a place. */
 export function compileSource(source: string, place: Place, context: Context, parse = context.dialect.parse): Formula {
   const parsed = parseOrReport(source, place, context, parse);
-  return parsed ? placed(parsed, parsed.evaluate, source, place, context) : uncompiled;
+  return parsed ? placed(parsed, source, place, context) : uncompiled;
 }
 
 export function compileCondition(place: Place, context: Context): Condition {
@@ -48,7 +48,7 @@ export function tryExpression(source: string, place: Place, context: Context): F
   try {
     const parsed = context.dialect.parse(expandFunctions(source, context));
     noteSource(source, place, context);
-    return placed(parsed, parsed.evaluate, source, place, context);
+    return placed(parsed, source, place, context);
   } catch (error) {
     if (error instanceof ExpressionSyntaxError || error instanceof ExpressionError) return undefined;
     throw error;
@@ -71,9 +71,9 @@ export function warnIfFaulty(source: string, place: Place, context: Context): vo
   }
 }
 
-function placed(parsed: Parsed, evaluate: Formula, source: string, { address }: Place, context: Context): Formula {
+function placed(parsed: Parsed, source: string, { address }: Place, context: Context): Formula {
   const translate = translateScope(parsed, context);
-  return (input, scope) => blaming(source, address, () => evaluate(input, translate(scope)));
+  return (input, scope) => blaming(source, address, () => parsed.evaluate(input, translate(scope)));
 }
 
 function blaming(source: string, address: string, evaluate: () => Json): Json {

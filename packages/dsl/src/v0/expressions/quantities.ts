@@ -8,15 +8,19 @@ import type { Duration, Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
 import { compileExpression } from './expression.ts';
 
+/** Whether the text of a duration or a number is an expression for it. */
+export function isComputedQuantity({ text = '' }: Place): boolean {
+  return /^\s*(?:[$.{(]|fn:|if\s)/.test(text);
+}
+
 function compileQuantity(place: Place, context: Context, convert: (value: Json) => number): Formula<number> {
-  if (/^\s*(?:[$.{(]|fn:|if\s)/.test(place.text ?? ''))
-    return converting(compileExpression(place, context), place, convert);
+  if (isComputedQuantity(place)) return converting(compileExpression(place, context), place, convert);
   const constant = convertConstant(place, convert);
   return constant ? () => constant.value : uncompiled;
 }
 
 /** The specification's own examples write PT30D and PT2W, which can mean only one thing. */
-const misplacedT = /^PT(?=\d+[DW]$)/;
+export const misplacedT = /^PT(?=\d+[DW]$)/;
 
 export function toDuration(value: Json): number {
   if (typeof value === 'string') return parseIsoDuration(value.replace(misplacedT, 'P'));

@@ -28,6 +28,12 @@ export function findEmbedded(text: string, { dialect }: Context): Embedded[] {
   return found;
 }
 
+/** The expression that makes up all of a text, if one does. */
+export function soleExpression(text: string, context: Context): Embedded | undefined {
+  const [first] = findEmbedded(text.trim(), context);
+  return first?.start === 0 && first.end === text.trim().length ? first : undefined;
+}
+
 /** Passes over brackets, strings, and the interpolations of jq within strings. */
 function findCloser(text: string, from: number, closer: string, quotes: string): number | undefined {
   const open: string[] = [];

@@ -4,7 +4,7 @@ import { orElse } from '../../formulas/failure.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Context } from '../context.ts';
 import { compileExpression, compileSource, tryExpression, warnIfFaulty } from './expression.ts';
-import { type Embedded, findEmbedded, withoutWrapper } from './source.ts';
+import { type Embedded, findEmbedded, soleExpression, withoutWrapper } from './source.ts';
 
 /** Compiles data whose strings may be, or hold, expressions. */
 export function compileTemplate(place: Place, context: Context): Formula {
@@ -24,11 +24,6 @@ export function compileData(place: Place, context: Context): Formula {
   const { text } = place;
   const bare = text !== undefined && context.profile === 'spec' && findEmbedded(text, context).length === 0;
   return bare ? compileExpression(place, context) : compileTemplate(place, context);
-}
-
-function soleExpression(text: string, context: Context): Embedded | undefined {
-  const [first] = findEmbedded(text.trim(), context);
-  return first?.start === 0 && first.end === text.trim().length ? first : undefined;
 }
 
 /** In a list, `$( )` stands for all its matches. */

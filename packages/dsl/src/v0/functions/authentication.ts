@@ -10,7 +10,7 @@ import { secretNames } from '../expressions/variables.ts';
 import { resolve, shortOrLong } from '../reading.ts';
 import { type Invocation, present } from './invocation.ts';
 
-const grants: Readonly<Record<string, string>> = {
+export const grants: Readonly<Record<string, string>> = {
   clientCredentials: 'client_credentials',
   tokenExchange: 'urn:ietf:params:oauth:grant-type:token-exchange',
 };

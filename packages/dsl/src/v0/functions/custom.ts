@@ -7,7 +7,7 @@ import { sysout } from './sysout.ts';
 /** By what comes before the first colon of the operation. */
 const kinds: Readonly<Record<string, FunctionKind>> = { knative, rest, sysout };
 
-const needingJvm = ['script', 'service', 'camel'];
+export const needingJvm = ['script', 'service', 'camel'];
 
 /** An operation that is none of SonataFlow's names a function that the host program registered. */
 export const custom: FunctionKind = (invocation, context) => {

@@ -3,8 +3,7 @@ import { wrapped } from '../data/carrier.ts';
 import { compileTemplate } from '../expressions/template.ts';
 import { callAuthentication } from './authentication.ts';
 import { argumentsOrData, type FunctionKind, present } from './invocation.ts';
-import { cookieHeader } from './paths.ts';
-import { Arguments, httpOperation, type Request, takesBody } from './request.ts';
+import { Arguments, cookieHeader, httpOperation, type Request, takesBody } from './request.ts';
 
 /** The `http` type of 0.9. Arguments fill the URI, and the rest, or the one named `body`, is the body. */
 export const http: FunctionKind = (invocation, context) => {

@@ -49,10 +49,14 @@ export function partsOf({ declared }: Invocation, form: string): string[] | unde
 
 export type Setting = (input: Json, scope: Scope) => string | undefined;
 
+export function isComputedSetting({ text = '' }: Place): boolean {
+  return /^\s*(?:\$|\{\{)/.test(text);
+}
+
 /** A setting of a function: from its `metadata`, or else from the property `kogito.sw.functions.NAME.KEY`. */
 export function compileSetting({ declared }: Invocation, key: string, context: Context, read = readProperty): Setting {
   const own = declared.at('metadata', key);
-  const formula = /^\s*(?:\$|\{\{)/.test(own.text ?? '') ? compileTemplate(own, context) : () => own.value;
+  const formula = isComputedSetting(own) ? compileTemplate(own, context) : () => own.value;
   const property = `kogito.sw.functions.${declared.at('name').text}.${key}`;
   return (input, scope) => textOf(formula(input, scope) ?? read(scope, property));
 }

@@ -8,7 +8,7 @@ import { Arguments, httpOperation, type Request } from './request.ts';
 
 const form = /^knative:(?:(?:[\w.-]+\/)?([\w-]+)\/)?([\w-]+)(?:\?(.*))?$/s;
 
-const defaultTimeoutMs = 10_000;
+export const knativeTimeoutMs = 10_000;
 
 /** A Knative service is reached by its name within the cluster, unless a property gives its URL. */
 export const knative: FunctionKind = (invocation, context) => {
@@ -43,7 +43,7 @@ export const knative: FunctionKind = (invocation, context) => {
   const { task, result } = httpOperation(invocation, request, context);
   const own = invocation.declared.at('metadata', 'timeout').value;
   const timeout = (_: Json, scope: Scope): number =>
-    Number(own ?? readProperty(scope, `${property}.timeout`)) || defaultTimeoutMs;
+    Number(own ?? readProperty(scope, `${property}.timeout`)) || knativeTimeoutMs;
   return { task: { ...task, timeout }, result };
 };
 

@@ -1,18 +1,18 @@
-import { asText, type Json, type JsonObject, type Scope } from '#expressions';
+import type { Json, JsonObject, Scope } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue } from '../../invalid-value.ts';
 import type { Context } from '../context.ts';
 import { callAuthentication } from './authentication.ts';
 import { argumentsOrData, compileSetting, type FunctionKind, type Invocation, present } from './invocation.ts';
-import { Arguments, httpOperation, type Request, takesBody } from './request.ts';
+import { Arguments, cookieHeader, httpOperation, type Request, takesBody } from './request.ts';
 
-const methods = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
+export const pathMethods = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 
 /** A function whose `operation` is an OpenAPI Paths Object with one operation. */
 export const paths: FunctionKind = (invocation, context) => {
   const place = invocation.declared.at('operation');
   const items = place.fields().filter(({ key }) => key.startsWith('/'));
-  const [operation, another] = items.flatMap((item) => item.fields().filter(({ key }) => methods.includes(key)));
+  const [operation, another] = items.flatMap((item) => item.fields().filter(({ key }) => pathMethods.includes(key)));
   const item = operation?.parent;
   if (!operation || !item || another) {
     return (another ?? place).error(
@@ -55,11 +55,6 @@ export const paths: FunctionKind = (invocation, context) => {
   };
   return httpOperation(invocation, request, context);
 };
-
-export function cookieHeader(cookies: JsonObject): string | undefined {
-  const pairs = Object.entries(cookies).map(([name, value]) => `${name}=${encodeURIComponent(asText(value))}`);
-  return pairs.join('; ') || undefined;
-}
 
 function compileServer(
   owners: Place[],

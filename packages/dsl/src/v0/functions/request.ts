@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject, setField } from '#expressions';
+import { asText, getField, isObject, type Json, type JsonObject, setField } from '#expressions';
 import { InvalidValue, scalarText } from '../../invalid-value.ts';
 import type { Formula } from '../../program/formula.ts';
 import { standardErrorType } from '../../program/problem.ts';
@@ -50,9 +50,8 @@ export class Arguments {
   /** Fills each `{name}` of a URI, so that a value can change nothing around it. */
   fill(template: string): string {
     return template.replace(/\{([^{}]+)\}/g, (_, name: string) => {
-      const value =
-        this.take(name) ?? (isObject(this.#given) && Object.hasOwn(this.#given, name) ? this.#given[name] : null);
-      if (value === null || value === undefined) throw new InvalidValue(`There is no argument for {${name}}`);
+      const value = this.take(name) ?? getField(wrapped(this.#given), name) ?? null;
+      if (value === null) throw new InvalidValue(`There is no argument for {${name}}`);
       const text = scalarText(`The value of {${name}}`, value);
       if (text === '.' || text === '..') throw new InvalidValue(`The value of {${name}} would lead to another path`);
       return encodeURIComponent(Buffer.from(text).toString());
@@ -68,6 +67,11 @@ export class Arguments {
 
 export function takesBody(method: string): boolean {
   return /^(?:POST|PUT|PATCH)$/i.test(method);
+}
+
+export function cookieHeader(cookies: JsonObject): string | undefined {
+  const pairs = Object.entries(cookies).map(([name, value]) => `${name}=${encodeURIComponent(asText(value))}`);
+  return pairs.join('; ') || undefined;
 }
 
 /** An HTTP call, which keeps its response's status and headers if some expression asks for them. */

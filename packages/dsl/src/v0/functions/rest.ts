@@ -5,10 +5,12 @@ import { callAuthentication } from './authentication.ts';
 import { compileSetting, type FunctionKind, type Invocation, present } from './invocation.ts';
 import { Arguments, httpOperation, type Request, takesBody } from './request.ts';
 
+export const restOperation = /^rest:([a-z]+):(.+)$/is;
+
 /** SonataFlow's `rest:METHOD:path`, where the path may be a whole URL. */
 export const rest: FunctionKind = (invocation, context) => {
   const operation = invocation.declared.at('operation');
-  const [, method, path] = /^rest:([a-z]+):(.+)$/is.exec(operation.text ?? '') ?? [];
+  const [, method, path] = restOperation.exec(operation.text ?? '') ?? [];
   if (!method || !path) return operation.error('structure', 'This is no REST operation', 'Write it as rest:get:/path.');
   const origin = compileOrigin(invocation, context);
   const credentials = compileCredentials(invocation, context);

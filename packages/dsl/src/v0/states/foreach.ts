@@ -69,7 +69,7 @@ export const foreach = stepwise((state, context) => {
 });
 
 /** SonataFlow's iterations share the state data, so those that write to it run in turn, each on the last one's. */
-function writesStateData(state: Place, { profile }: Context): boolean {
+export function writesStateData(state: Place, { profile }: Context): boolean {
   const actions = state.at('actions').items();
   return profile === 'sonataflow' && actions.some((action) => action.at('actionDataFilter', 'toStateData').exists);
 }
@@ -79,7 +79,7 @@ function toList(value: Json): Json[] {
   throw wrongType('The collection', 'an array', value);
 }
 
-function parameterOf(place: Place, context: Context): string {
+export function parameterOf(place: Place, context: Context): string {
   const { text = 'item' } = place;
   const name = withoutWrapper(text, context).replace(/^\$?\.?/, '');
   if (name !== text) place.warn(`The parameter is taken to be '${name}'`, 'Write only its name.');

@@ -52,14 +52,17 @@ function caseOf(condition: Place, when: Case['when'], context: Context): Case {
 }
 
 /** Of several conditions that hold, SonataFlow follows the one whose target comes first among the states. */
-function dataCases(list: Place, context: Context): Case[] {
-  const states = context.definition.at('states');
+export function inTestedOrder(list: Place, { profile, definition }: Context): Place[] {
+  const states = definition.at('states');
   const position = (condition: Place): number =>
     Number(
       resolve(shortOrLong(condition.at('transition'), 'nextState'), states, 'state')?.key ?? Number.MAX_SAFE_INTEGER,
     );
-  const conditions = context.profile === 'spec' ? list.items() : list.items().sort((a, b) => position(a) - position(b));
-  return conditions.map((condition) =>
+  return profile === 'spec' ? list.items() : list.items().sort((a, b) => position(a) - position(b));
+}
+
+function dataCases(list: Place, context: Context): Case[] {
+  return inTestedOrder(list, context).map((condition) =>
     caseOf(condition, compileCondition(condition.at('condition'), context), context),
   );
 }
