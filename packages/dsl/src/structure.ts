@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Json } from '#expressions';
+import { typeName } from '#expressions';
 import type { Place } from './document/place.ts';
 import { alternatives, closest, suggestAmong } from './suggestion.ts';
 
@@ -11,7 +11,7 @@ type Model = z.core.$ZodType;
  */
 export function checkStructure(place: Place, model: Model): void {
   const options = optionsOf(model);
-  const fitting = options.filter((option) => [typeOf(place.value), 'unknown'].includes(typeOfModel(option)));
+  const fitting = options.filter((option) => [typeName(place.value), 'unknown'].includes(typeOfModel(option)));
   const [first] = fitting;
   if (!first) refuseType(place, options);
   else if (first instanceof z.ZodObject) checkVariant(place, fitting.filter(isMapping));
@@ -30,11 +30,6 @@ function isMapping(model: Model): model is z.ZodObject {
   return model instanceof z.ZodObject;
 }
 
-function typeOf(value: Json): string {
-  if (value === null) return 'null';
-  return Array.isArray(value) ? 'array' : typeof value;
-}
-
 function typeOfModel({ _zod: { def } }: Model): string {
   if (def.type === 'record') return 'object';
   return def.type === 'enum' || def.type === 'literal' ? 'string' : def.type;
@@ -51,7 +46,7 @@ const typeNames: Readonly<Record<string, string>> = {
 
 function refuseType(place: Place, options: Model[]): void {
   const wanted = new Set(options.map(typeOfModel));
-  const found = typeOf(place.value);
+  const found = typeName(place.value);
   const names = [...wanted].map((type) => typeNames[type]).join(' or ');
   place.error('structure', `${place.label} must be ${names}, but is ${typeNames[found]}`, remedy(wanted, found));
 }

@@ -1,4 +1,4 @@
-import type { Json } from './json.ts';
+import { getField, type Json } from './json.ts';
 
 export interface ExpressionLimits {
   readonly expressionMs: number;
@@ -21,5 +21,5 @@ export function scopeOf(
   now: number,
   limits = defaultExpressionLimits,
 ): Scope {
-  return { variable: (name) => (Object.hasOwn(variables, name) ? variables[name] : undefined), now, limits };
+  return { variable: (name) => getField(variables, name), now, limits };
 }

@@ -3,8 +3,7 @@ import type { Place } from '../document/place.ts';
 import { InvalidValue, wrongType } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
 import type { ConversationTerms, Media } from '../program/people.ts';
-import { defined } from './task-terms.ts';
-import { type Templates, textAt, valueAt } from './values.ts';
+import { defined, type Templates, textAt, valueAt } from './values.ts';
 
 function toMedia(value: Json): Media[] {
   if (value === null) return [];

@@ -6,7 +6,7 @@ import { InvalidValue } from '../invalid-value.ts';
 import type { Formula } from '../program/formula.ts';
 import type { TaskOutcome, TaskTerms } from '../program/people.ts';
 import { ProblemError, standardProblem } from '../program/problem.ts';
-import { type Templates, textAt, textOf, valueAt } from './values.ts';
+import { defined, type Templates, textAt, textOf, valueAt } from './values.ts';
 
 /** The places that the versions of the language name differently. */
 export interface TaskPlaces {
@@ -49,12 +49,6 @@ function choicesAt(choices: readonly Place[], decisionField: string, templates: 
     return (...given) =>
       defined({ code, name: name(...given) ?? code, decision: decision(...given), formKey: formKey(...given) });
   });
-}
-
-/** Leaves out what is undefined, so that expressions see the terms as they would after a restart. */
-export function defined<Terms extends object>(terms: Terms): Terms {
-  for (const key in terms) if (terms[key] === undefined) delete terms[key];
-  return terms;
 }
 
 export function compileTaskTerms(task: Place, places: TaskPlaces, templates: Templates): Formula<TaskTerms> {

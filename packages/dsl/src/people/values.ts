@@ -20,3 +20,9 @@ export function textOf(place: Place, value: Json): string | undefined {
 export function textAt(place: Place, templates: Templates): Formula<string | undefined> {
   return valueAt(place, templates, (value) => textOf(place, value));
 }
+
+/** Leaves out what is undefined, so that expressions see the terms as they would after a restart. */
+export function defined<Terms extends object>(terms: Terms): Terms {
+  for (const key in terms) if (terms[key] === undefined) delete terms[key];
+  return terms;
+}

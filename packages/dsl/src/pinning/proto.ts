@@ -1,7 +1,6 @@
 import { setField } from '#expressions';
 import type { Place } from '../document/place.ts';
-import type { PinnedDocument } from './references.ts';
-import { resolveReference, splitPolicy, withPolicy } from './references.ts';
+import { type PinnedDocument, resolveReference, splitPolicy, withPolicy } from './references.ts';
 import type { Resources } from './resources.ts';
 
 /** A .proto file and all that it imports: their texts by URI, and the names of those that come with the library. */

@@ -1,8 +1,7 @@
 import { isObject, type Json } from '#expressions';
 import { DocumentError } from '../diagnostic.ts';
 import { parseData } from '../document/data.ts';
-import type { PinnedDocument } from './references.ts';
-import { resolveReference } from './references.ts';
+import { type PinnedDocument, resolveReference } from './references.ts';
 
 /** The local documents that a pinned one reaches through `$ref`, by URI. Remote ones are left to the call. */
 export function pinReferenced(root: PinnedDocument, read: (uri: string) => string | undefined): Record<string, string> {

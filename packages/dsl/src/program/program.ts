@@ -33,9 +33,9 @@ export interface Program {
   readonly workflow: WorkflowReference;
   /** Identifies the definition's content, whatever its layout and comments. */
   readonly digest: string;
-  /** The version of the language that it was written in. For people: the kernel never reads it. */
+  /** The version of the language that it was written in. For people: no behaviour depends on it. */
   readonly language: string;
-  /** The dialect of that version, if it has several. Also for people. */
+  /** The dialect of that version, if it has several. The kernel never reads it. */
   readonly profile?: 'spec' | 'sonataflow';
   readonly title?: string;
   /** `$workflow.definition`. */
