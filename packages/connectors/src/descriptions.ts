@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type ExternalDocument, parseData } from '#dsl';
 import type { Json } from '#expressions';
 import { messageOf } from '#runtime';
-import { fetchDocument } from './documents.ts';
+import { fetchDocument, nameOf } from './documents.ts';
 import { failure } from './failure.ts';
 import type { HttpCaller } from './http/caller.ts';
 import type { Cause } from './http/request.ts';
@@ -36,7 +36,7 @@ export function documentReader<Document>(
   const remote = new Descriptions<Document>();
 
   function parse(text: string, uri: string): Document {
-    const file = uri.replace(/(?<=\/\/)[^/]*@|[?#].*/g, '');
+    const file = nameOf(uri);
     try {
       return read(parseData(text, { file, limits: options.limits }));
     } catch (error) {

@@ -6,6 +6,11 @@ import type { Cause } from './http/request.ts';
 import { bodyOf, statusFailure } from './http/response.ts';
 import type { ProtocolOptions } from './options.ts';
 
+/** Names a document in a message, without the credentials or the key that its URI may hold. */
+export function nameOf(uri: string): string {
+  return uri.replace(/(?<=\/\/)[^/]*@|[?#].*/gs, '');
+}
+
 /** The text of a remote document. */
 export async function fetchDocument(
   http: HttpCaller,

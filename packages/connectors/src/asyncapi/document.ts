@@ -1,4 +1,5 @@
-import { getField, isObject, type Json } from '#expressions';
+import { isObject, type Json } from '#expressions';
+import { pathIn, valueAt } from '../pointer.ts';
 
 export interface Server {
   readonly name: string;
@@ -51,7 +52,7 @@ class Node {
     let [value, name] = [given, key];
     for (let hops = 0; isObject(value) && typeof value.$ref === 'string' && value.$ref.startsWith('#/'); hops++) {
       if (hops === 50) throw new Error(`${value.$ref} leads back to itself`);
-      const path = value.$ref.slice(2).split('/').map(unescapeSegment);
+      const path = pathIn(value.$ref);
       const target = valueAt(root, path);
       if (target === undefined) throw new Error(`there is nothing at ${value.$ref}`);
       value = target;
@@ -84,17 +85,6 @@ class Node {
     const sources = [this, ...this.at('traits').children().reverse()];
     return sources.map((source) => source.at(...path).text).find((text) => text !== undefined);
   }
-}
-
-export function unescapeSegment(segment: string): string {
-  return decodeURIComponent(segment).replaceAll('~1', '/').replaceAll('~0', '~');
-}
-
-export function valueAt(root: Json, path: readonly string[]): Json | undefined {
-  return path.reduce<Json | undefined>((value, key) => {
-    if (Array.isArray(value)) return value[Number(key)];
-    return isObject(value) ? getField(value, key) : undefined;
-  }, root);
 }
 
 export function readAsyncApi(data: Json): AsyncApi {

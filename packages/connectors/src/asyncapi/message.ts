@@ -4,8 +4,9 @@ import type { CallRequest } from '#kernel';
 import { decodeCharset, isJsonText, mediaTypeOf, messageOf } from '#runtime';
 import { contextHeaders } from '../call-context.ts';
 import { failure } from '../failure.ts';
+import { pathIn, valueAt } from '../pointer.ts';
 import type { InboundMessage, OutboundMessage } from './broker.ts';
-import { type Operation, unescapeSegment, valueAt } from './document.ts';
+import type { Operation } from './document.ts';
 
 /** Encodes by the document's content type, which is JSON by default. Bytes are given as base64. */
 export function outbound(
@@ -59,10 +60,6 @@ function payloadOf({ body, contentType, damage }: InboundMessage, operation: Ope
 
 function correlationOf(payload: Json, headers: Record<string, string>, { correlation }: Operation): string | undefined {
   if (correlation === undefined) return getField(headers, 'correlationId');
-  const [source, pointer = ''] = correlation.split('#');
-  const value = valueAt(
-    source === '$message.payload' ? payload : headers,
-    pointer.split('/').slice(1).map(unescapeSegment),
-  );
+  const value = valueAt(correlation.split('#')[0] === '$message.payload' ? payload : headers, pathIn(correlation));
   return value === undefined || typeof value === 'object' ? undefined : String(value);
 }

@@ -1,7 +1,8 @@
-import { unescape as percentDecode } from 'node:querystring';
 import { DocumentError, type DocumentLimits, parseData, resolveReference } from '#dsl';
-import { getField, isObject, type Json, type JsonObject } from '#expressions';
+import { isObject, type Json, type JsonObject } from '#expressions';
+import { nameOf } from '../documents.ts';
 import { failure } from '../failure.ts';
+import { pathIn, valueAt } from '../pointer.ts';
 
 /** A part of an OpenAPI description, and the document against which its references resolve. */
 export interface Part {
@@ -10,11 +11,6 @@ export interface Part {
 }
 
 const mostHops = 50;
-
-/** Names a document in a message, without the credentials or the key that its URI may hold. */
-export function nameOf(uri: string): string {
-  return uri.replace(/\/\/[^/]*@/, '//').replace(/\?.*/s, '');
-}
 
 /** An OpenAPI document, and those that it refers to. Each is read when it is first needed. */
 export class Description {
@@ -43,7 +39,8 @@ export class Description {
       const { $ref, ...siblings } = part.fields;
       const reference = String($ref);
       const uri = reference.startsWith('#') ? part.uri : resolveReference(reference, part.uri);
-      const target = uri === undefined || hops === mostHops ? undefined : pointTo(await this.#document(uri), reference);
+      const target =
+        uri === undefined || hops === mostHops ? undefined : valueAt(await this.#document(uri), pathIn(reference));
       if (uri === undefined || !isObject(target)) {
         throw failure('configuration', `The $ref '${reference}' in ${nameOf(part.uri)} leads to no definition`);
       }
@@ -64,14 +61,6 @@ export class Description {
     this.#documents.set(uri, document);
     return document;
   }
-}
-
-function pointTo(document: Json, reference: string): Json | undefined {
-  const [, ...steps] = percentDecode(reference.split('#')[1] ?? '').split('/');
-  return steps.reduce<Json | undefined>((value, step) => {
-    if (Array.isArray(value)) return value[Number(step)];
-    return isObject(value) ? getField(value, step.replaceAll('~1', '/').replaceAll('~0', '~')) : undefined;
-  }, document);
 }
 
 export const mappingOf = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});

@@ -1,8 +1,9 @@
 import { didYouMean } from '#dsl';
 import { getField, type Json } from '#expressions';
+import { nameOf } from '../documents.ts';
 import { failure } from '../failure.ts';
 import { type Body, readBody } from './body.ts';
-import { type Description, listOf, mappingOf, nameOf, type Part } from './description.ts';
+import { type Description, listOf, mappingOf, type Part } from './description.ts';
 import { type Parameter, readParameter } from './parameters.ts';
 import { readScheme, type SecurityScheme } from './security.ts';
 import { readServer, type Server } from './server.ts';

@@ -1,6 +1,7 @@
 import { getField, type Json, type JsonObject } from '#expressions';
+import { nameOf } from '../documents.ts';
 import { failure } from '../failure.ts';
-import { listOf, mappingOf, nameOf, type Part, textOf } from './description.ts';
+import { listOf, mappingOf, type Part, textOf } from './description.ts';
 
 export interface Server {
   /** Perhaps relative to `document`, and perhaps with `{variables}`. */
