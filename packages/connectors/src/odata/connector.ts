@@ -30,6 +30,7 @@ export function open(options: ProtocolOptions): Connector {
       if (!isODataCall(call)) {
         throw failure('configuration', 'An OData call needs a URI, an entity set, and an object of queryOptions');
       }
+      const { headers: ownHeaders, authentication } = call;
       const what = `The OData query of '${call.entitySet}'`;
 
       /** A page's link may lead only to the origin that sent it, since the credentials go along. */
@@ -47,7 +48,6 @@ export function open(options: ProtocolOptions): Connector {
         throw failure('communication', `${what} has its next page at another origin`);
       }
 
-      const { headers: ownHeaders, authentication } = call;
       return withDeadline(what, callTimeoutMs, cancellation, async (signal) => {
         let { page: first, size, next } = await readPage(addressOf(call), 1);
         if (!next || !isObject(first)) return first;

@@ -88,6 +88,7 @@ export class ProcessRunner {
     cancellation.onCancel(() => stop(new Error('The call was cancelled')));
     if (this.#closed) stop(new Error('The engine is closing'));
 
+    const tooMuch = `${job.title} wrote more than the documentBytes limit of ${limits.documentBytes} bytes`;
     let size = 0;
     const collect = (pipe: unknown): (() => string) => {
       const chunks: Buffer[] = [];
@@ -95,13 +96,7 @@ export class ProcessRunner {
         pipe.on('data', (chunk: Buffer) => {
           size += chunk.length;
           if (size <= limits.documentBytes) chunks.push(chunk);
-          else
-            stop(
-              failure(
-                'runtime',
-                `${job.title} wrote more than the documentBytes limit of ${limits.documentBytes} bytes`,
-              ),
-            );
+          else stop(failure('runtime', tooMuch));
         });
       }
       return () => Buffer.concat(chunks).toString();
