@@ -47,10 +47,6 @@ function inert(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Aborts at the first SIGINT or SIGTERM. A second one ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();

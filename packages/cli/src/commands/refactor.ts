@@ -7,7 +7,8 @@ import { loadConfig } from '../config/load.ts';
 import { causeOf, type Exit, Failure } from '../failure.ts';
 import { readBytes } from '../files/text.ts';
 import { limitsOf, pinOwn } from '../outside.ts';
-import { counted, print, printJson, printText, tell } from '../terminal.ts';
+import { print, printJson, printText, tell } from '../terminal.ts';
+import { counted } from '../wording.ts';
 
 interface Options {
   readonly rename: string[];

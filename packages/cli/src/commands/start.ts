@@ -6,7 +6,8 @@ import { awaitInstance, waitOf } from '../client/waiting.ts';
 import { type Exit, Failure } from '../failure.ts';
 import { readData } from '../files/data.ts';
 import { print, printJson, tell } from '../terminal.ts';
-import { describeProblem, namespaceOf, parseWorkflowName } from '../wording.ts';
+import { describeProblem } from '../wording.ts';
+import { namespaceOf, parseWorkflowName } from '../workflow-lookup.ts';
 
 interface Options {
   input?: string;

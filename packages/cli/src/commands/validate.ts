@@ -8,7 +8,8 @@ import type { Exit } from '../failure.ts';
 import { compileFile } from '../files/definitions.ts';
 import { requireDefinitions } from '../files/search.ts';
 import { inProject } from '../project/folder.ts';
-import { counted, printJson, printText } from '../terminal.ts';
+import { printJson, printText } from '../terminal.ts';
+import { counted } from '../wording.ts';
 
 export function declare(command: Command): void {
   command

@@ -4,21 +4,19 @@ import type { Json } from '#expressions';
 import { type InstanceView, instanceStatuses } from '#kernel';
 import { type Engine, type Logger, messageOf, Refusal, silentLogger } from '#runtime';
 import type { Server } from '#server';
-import { whole } from '../config/quantities.ts';
 import { accessOf } from '../config/sections.ts';
 import { completeEvent } from '../event.ts';
 import { loaderOf } from '../outside.ts';
 import { activeTrace } from '../tracing/active.ts';
 import { wireEngine } from '../wiring.ts';
-import { namespaceOf, parseWorkflowName } from '../wording.ts';
+import { namespaceOf, parseWorkflowName } from '../workflow-lookup.ts';
 import type { Millrace, MillraceOptions, StartOptions } from './api.ts';
-import { accessModel, checkOptions, libraryModel } from './options.ts';
+import { accessModel, checkOptions, libraryModel, pageModel } from './options.ts';
 import { peopleMethods } from './people.ts';
 import { copyIn, copyOut, sourceOf } from './values.ts';
 
 const text = z.string().optional();
 const startModel = z.strictObject({ businessKey: text, idempotencyKey: text });
-const pageModel = z.strictObject({ limit: whole(1, 1000).default(100), cursor: text });
 const queryModel = pageModel.extend({ workflow: text, businessKey: text, status: z.enum(instanceStatuses).optional() });
 
 /** Opens an engine, and resolves once it has recovered what its journal holds. */

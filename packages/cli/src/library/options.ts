@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { Refusal } from '#runtime';
 import { describeObjection, objectionsTo } from '../config/check.ts';
 import { groups, settingsModel } from '../config/model.ts';
+import { whole } from '../config/quantities.ts';
 
 /** Without the settings that `listen`, `deploy` and the logger stand for. */
 export const libraryModel = settingsModel.omit({
@@ -18,6 +19,8 @@ export const libraryModel = settingsModel.omit({
 export const accessModel = settingsModel.pick({ tokens: true, oidc: true, allowAnonymous: true });
 
 export const readingModel = z.strictObject(groups.reading);
+
+export const pageModel = z.strictObject({ limit: whole(1, 1000).default(100), cursor: z.string().optional() });
 
 export function checkOptions<Model extends z.ZodType>(model: Model, options: unknown): z.output<Model> {
   const objections = objectionsTo(options, model);

@@ -1,18 +1,15 @@
 import { z } from 'zod';
 import { inboxStatuses, taskRequestModel } from '#kernel';
 import type { Engine } from '#runtime';
-import { whole } from '../config/quantities.ts';
 import type { Millrace, Person } from './api.ts';
-import { checkOptions } from './options.ts';
+import { checkOptions, pageModel } from './options.ts';
 import { copyIn, copyOut } from './values.ts';
 
 const personModel = z.object({ user: z.string().min(1), groups: z.array(z.string()).default([]) });
 
-const queryModel = z.strictObject({
+const queryModel = pageModel.extend({
   status: z.enum([...inboxStatuses, 'all']).optional(),
   instanceId: z.string().optional(),
-  limit: whole(1, 1000).default(100),
-  cursor: z.string().optional(),
 });
 
 const answerWaitMs = 10_000;

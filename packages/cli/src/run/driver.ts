@@ -3,8 +3,8 @@ import type { Json } from '#expressions';
 import { type InstanceView, isFinal, type Wait } from '#kernel';
 import { type Engine, pause, Refusal, type SkippingClock } from '#runtime';
 import { Failure } from '../failure.ts';
-import { counted, tell } from '../terminal.ts';
-import { describeWait } from '../wording.ts';
+import { tell } from '../terminal.ts';
+import { counted, describeWait } from '../wording.ts';
 import type { PlannedEvent } from './events.ts';
 import type { Progress } from './progress.ts';
 

@@ -1,7 +1,7 @@
 import type { InstanceView } from '#kernel';
 import type { Engine } from '#runtime';
-import { counted, showStatus } from '../terminal.ts';
-import { describeWait } from '../wording.ts';
+import { showStatus } from '../terminal.ts';
+import { counted, describeWait } from '../wording.ts';
 import type { Progress } from './progress.ts';
 
 const refreshMs = 120;
