@@ -2,7 +2,8 @@ import { type ReactNode, useState } from 'react';
 import type { Me } from '../api/answers.ts';
 import { endpoint, get } from '../api/client.ts';
 import { adopt, type Credentials, storedCredentials } from '../api/credentials.ts';
-import { Dialog, Field, Form } from '../parts/dialog.tsx';
+import { Dialog } from '../parts/dialog.tsx';
+import { Field, Form } from '../parts/form.tsx';
 
 async function signIn(credentials: Credentials): Promise<void> {
   await get(endpoint(['me']), credentials);

@@ -3,7 +3,8 @@ import type { Action, InstanceStatus, InstanceView } from '../api/answers.ts';
 import { endpoint, post } from '../api/client.ts';
 import { useMay, useWork } from '../api/hooks.ts';
 import { capitalised, counted } from '../wording.ts';
-import { Dialog, Form } from './dialog.tsx';
+import { Dialog } from './dialog.tsx';
+import { Form } from './form.tsx';
 import { Failure } from './notices.tsx';
 
 const actions: readonly (readonly [Action, InstanceStatus[]])[] = [

@@ -33,21 +33,3 @@ function compare(before: Json, after: Json): Line[] {
   });
   return lines.map((line, number) => ({ ...line, number }));
 }
-
-export function parseJson(text: string, what: string): Json {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new Error(`${what} is not JSON: ${error instanceof Error ? error.message : error}`);
-  }
-}
-
-export function JsonField({ label, name, initial }: { label: string; name: string; initial?: Json }): ReactNode {
-  const text = initial === undefined ? '' : pretty(initial);
-  return (
-    <label>
-      {label}
-      <textarea className="mono" name={name} rows={7} spellCheck={false} placeholder="{}" defaultValue={text} />
-    </label>
-  );
-}

@@ -4,9 +4,8 @@ import type { Json } from '#expressions';
 import type { EventReport } from '../api/answers.ts';
 import { endpoint, postText } from '../api/client.ts';
 import { capitalised } from '../wording.ts';
-import { JsonField, parseJson } from './data.tsx';
-import { Field, type Fields, Form } from './dialog.tsx';
 import { Badge, InstanceLink } from './facts.tsx';
+import { Field, type Fields, Form, JsonField, parseJson } from './form.tsx';
 
 export interface EventDraft {
   readonly type?: string;

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Fetched } from '../api/hooks.ts';
+import { capitalised } from '../wording.ts';
 
 export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
   return (
@@ -18,7 +19,7 @@ export function Failure({ error }: { error: Error | undefined }): ReactNode {
   return (
     error && (
       <p className="notice bad" role="alert">
-        {error.message.replace(/^[a-z]+\b(?![./])/, (word) => word.charAt(0).toUpperCase() + word.slice(1))}
+        {error.message.replace(/^[a-z]+\b(?![./])/, capitalised)}
       </p>
     )
   );
