@@ -39,8 +39,9 @@ export function check<Model extends z.ZodObject>(noun: string, model: Model, val
   if (result.success) return result.data;
   const faults = result.error.issues.slice(0, 5).map((issue) => {
     if (issue.code === 'unrecognized_keys') {
+      const unknown = `The ${noun} '${issue.keys.map((key) => [...issue.path, key].join('.')).join("', '")}' is unknown`;
       const known = Object.keys(model.shape).join(', ') || 'none';
-      return `The ${noun} '${issue.keys.join("', '")}' is unknown. This route takes ${known}`;
+      return issue.path.length > 0 ? unknown : `${unknown}. This route takes ${known}`;
     }
     if (issue.path.length === 0) return issue.message;
     return `The ${noun} '${issue.path.join('.')}' is not valid. ${issue.message}`;

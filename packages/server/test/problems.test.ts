@@ -49,6 +49,13 @@ it('names what is wrong with a body', async () => {
   }
 });
 
+it('names the place of an unknown field that is inside another', async () => {
+  const { post } = await startServer();
+  const body = { media: [{ url: 'https://example.com/a.png', text: 'A' }] };
+  const answer = await post('/v1/conversations/a/messages', body, { 'x-millrace-user': 'ada' });
+  expect([answer.status, answer.body.detail]).toEqual([400, "The field 'media.0.text' is unknown"]);
+});
+
 it('says when to come back, and why it is not ready', async () => {
   const { engine, get, post } = await startServer();
   expect((await get('/readyz')).status).toBe(200);
