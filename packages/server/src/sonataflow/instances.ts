@@ -38,7 +38,15 @@ export async function findUnfinished(engine: Engine, { workflowId, id }: Instanc
 export async function listUnfinished(engine: Engine, workflowId: string, businessKey?: string): Promise<WithData[]> {
   const query = { workflow: `${namespace}/${workflowId}`, businessKey, limit: mostListed };
   const pages = await Promise.all(unfinished.map((status) => engine.instances({ ...query, status })));
-  const ids = new Set(pages.flatMap(({ items }) => items.filter(isUnfinished).map(({ id }) => id)));
-  const newest = [...ids].sort().reverse().slice(0, mostListed);
-  return (await Promise.all(newest.map((id) => engine.data(id)))).filter(({ view }) => isUnfinished(view));
+  const listed = new Map(pages.flatMap(({ items }) => items.filter(isUnfinished).map((view) => [view.id, view])));
+  const newest = [...listed.values()].sort((a, b) => (a.id < b.id ? 1 : -1)).slice(0, mostListed);
+  return (await Promise.all(newest.map((view) => withData(engine, view)))).filter(({ view }) => isUnfinished(view));
+}
+
+/** An instance that was set aside has no data to give, and must not take the list down with it. */
+function withData(engine: Engine, view: InstanceView): Promise<WithData> {
+  return engine.data(view.id).catch((error) => {
+    if (error instanceof Refusal && error.reason === 'conflict') return { view, data: null };
+    throw error;
+  });
 }
