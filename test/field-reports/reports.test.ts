@@ -8,6 +8,8 @@ const events = inFile('test/engine/events.test.ts');
 const control = inFile('test/engine/control.test.ts');
 const recovery = inFile('test/engine/recovery.test.ts');
 const here = inFile('test/field-reports/behaviours.test.ts');
+const operating = inFile('test/field-reports/operating.test.ts');
+const timing = inFile('test/field-reports/timing.test.ts');
 
 const restart = recovery('goes on after a restart with its timers, subscriptions, triggers and unanswered calls');
 
@@ -17,7 +19,10 @@ const standard = (project, number) => `https://github.com/open-workflow-specific
 
 /** From each thread in which another engine's users reported a problem, to the tests of the right behaviour. */
 const coverage = {
-  [kogito(4002)]: [events('subscribes before the call of the same step, so that the fastest callback is heard')],
+  [kogito(4002)]: [
+    events('subscribes before the call of the same step, so that the fastest callback is heard'),
+    timing('hears a callback that comes before the call which asked for it has returned'),
+  ],
   [kogito(3337)]: [events('advances only the active wait with one event, and drops its repeat')],
   [kogito(4012)]: [restart],
   [kogito(4252)]: [
@@ -29,7 +34,10 @@ const coverage = {
     events('passes over an event on which the filter fails'),
   ],
   [synapse(289)]: [here('matches an attribute by a pattern that is anchored at both ends')],
-  [synapse(498)]: [events('starts one instance of the newest version for a trigger, however often it is delivered')],
+  [synapse(498)]: [
+    events('starts one instance of the newest version for a trigger, however often it is delivered'),
+    operating('moves a trigger to the event of the new version as that is deployed'),
+  ],
   [synapse(332)]: [
     recovery('publishes to an outlet that was down, in order and after a restart, and delays no other meanwhile'),
     inFile('test/faults/kafka.test.ts')('gets a 503 for every request while it is dead, and loses nothing'),
@@ -44,19 +52,27 @@ const coverage = {
     inFile('test/engine/limits.test.ts')(
       'removes finished instances from the views after their retention, and never a live one',
     ),
+    operating('clears finished instances away by itself, with no setting'),
   ],
   [standard('specification', 744)]: [events('begins an all-events wait afresh after a timeout')],
-  [standard('specification', 791)]: [events("correlates on a value of the instance's own, such as its id")],
+  [standard('specification', 791)]: [
+    events("correlates on a value of the instance's own, such as its id"),
+    timing('gives each of several overlapping cron runs its own reply, five hours later'),
+  ],
   [standard('specification', 146)]: [
     inFile('test/engine/schedules.test.ts')('skips a tick while an instance runs, if the definition asks for that'),
     control('starts one instance for one idempotency key, also after it has ended'),
   ],
-  [standard('specification', 137)]: [inFile('packages/dsl/test/tasks.test.ts')('spaces retries by %j')],
+  [standard('specification', 137)]: [
+    inFile('packages/dsl/test/tasks.test.ts')('spaces retries by %j'),
+    timing('doubles the pause between tries until it reaches the ceiling'),
+  ],
   [standard('sdk-java', 1245)]: [restart],
   [standard('sdk-java', 803)]: [control('suspends every branch, and lets what came meanwhile take effect on resume')],
   [standard('sdk-go', 226)]: [here('takes a task for a loop even if its do comes before its for')],
   'https://github.com/Netflix/conductor/issues/1640': [
     events('keeps an event for the second wait that arrives during the first'),
+    timing('keeps an early event for as long as the window is set to'),
   ],
   'https://github.com/camunda/camunda/issues/3050': [
     events('does not let the starting event satisfy the next wait too'),
@@ -71,11 +87,13 @@ const coverage = {
     inFile('test/faults/input.test.ts')(
       'counts once when all of it comes twice, with unreadable messages among the good ones',
     ),
+    timing('takes an event for a repeat only if both its source and its id were seen'),
   ],
   'https://github.com/temporalio/temporal/issues/3006': [
     control('retries from the task that failed, as a new effect, and repeats nothing that had completed'),
     control('honours on resume an event that came before the deadline, and not one that came after'),
     inFile('packages/server/test/instances.test.ts')('acts on several instances, and reports on each'),
+    operating('suspends, resumes and retries several instances with one request each'),
   ],
 };
 
