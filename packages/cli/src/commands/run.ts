@@ -11,13 +11,14 @@ import { readData } from '../files/data.ts';
 import { loadDefinitions } from '../files/definitions.ts';
 import { findDefinitions } from '../files/search.ts';
 import { readText } from '../files/text.ts';
+import { aborted, interruption } from '../interruption.ts';
 import { inProject } from '../project/folder.ts';
 import { Driver } from '../run/driver.ts';
 import { fileOutlet, planEvents } from '../run/events.ts';
 import { describeFault } from '../run/fault.ts';
 import { Progress } from '../run/progress.ts';
 import { withStatusLine } from '../run/status-line.ts';
-import { aborted, interruption, printJson, tell } from '../terminal.ts';
+import { printJson, tell } from '../terminal.ts';
 import { engineSettings, wireEngine } from '../wiring.ts';
 
 interface Options {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { Refusal } from '#runtime';
@@ -9,12 +10,12 @@ import { accessOf } from '../config/sections.ts';
 import { causeOf, type Exit, Failure } from '../failure.ts';
 import { loadDefinitions } from '../files/definitions.ts';
 import { findCandidates, isDefinition } from '../files/search.ts';
+import { aborted, interruption } from '../interruption.ts';
 import { inProject } from '../project/folder.ts';
 import { withChannels } from '../project/serving.ts';
 import { watchDefinitions } from '../serve/deploying.ts';
 import { prepareStartUp } from '../serve/start-up.ts';
 import { startingEngine } from '../serve/starting-engine.ts';
-import { aborted, interruption } from '../terminal.ts';
 import { defaultDataFolder, engineSettings } from '../wiring.ts';
 
 const groups = ['server', 'storage', 'connection', 'worker', 'reading', 'engine'] as const;
@@ -38,6 +39,7 @@ export async function execute(command: Command): Promise<Exit> {
   const announce = logger.child({}, { level: 'info' });
   if (paths.length > 0 && files.length === 0) logger.warn({}, `There is no definition in ${paths.join(', ')}`);
 
+  if (config.kafka) keepHeapSmall();
   const stop = interruption();
   const startUp = prepareStartUp(config, definitions, logger);
   const engine = startingEngine(startUp.opening, settings, startUp.hindrances);
@@ -61,6 +63,12 @@ export async function execute(command: Command): Promise<Exit> {
   await server.close();
   logger.info({}, 'Stopped');
   return 'done';
+}
+
+/** V8 lets garbage reach three times what is live. A worker holds each of its partitions' work, so that comes to a lot. */
+function keepHeapSmall(): void {
+  const flag = '--heap-growing-percent';
+  if (!process.execArgv.some((argument) => argument.startsWith(flag))) setFlagsFromString(`${flag}=130`);
 }
 
 function createLogger({ logLevel = 'info' }: Config): Logger {

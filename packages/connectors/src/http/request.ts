@@ -1,6 +1,6 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { basicParameter, type HttpArguments } from '#dsl';
-import { isObject, type Json, type JsonObject, setField } from '#expressions';
+import { asText, isObject, type Json, type JsonObject, setField } from '#expressions';
 import type { CallRequest } from '#kernel';
 import { labelUtf8, mediaTypeOf } from '#runtime';
 import { failure } from '../failure.ts';
@@ -89,11 +89,11 @@ function encodeBody(body: Json, headers: Headers): Buffer {
 }
 
 /** An array repeats its name, null is left out, and an object goes as JSON. */
-export function encodeForm(fields: JsonObject): string {
+function encodeForm(fields: JsonObject): string {
   const form = new URLSearchParams();
   for (const [name, field] of Object.entries(fields)) {
     for (const value of Array.isArray(field) ? field : [field]) {
-      if (value !== null) form.append(name, typeof value === 'string' ? value : JSON.stringify(value));
+      if (value !== null) form.append(name, asText(value));
     }
   }
   // Every server reads %20 as a space, but not all read a plus sign so.

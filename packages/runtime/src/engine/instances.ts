@@ -1,7 +1,7 @@
 import type { Json } from '#expressions';
-import { type Command, type InstanceView, instanceKey, isFinal } from '#kernel';
+import { type Command, type InstanceView, instanceKey } from '#kernel';
 import { pause } from '../patience.ts';
-import type { Envelope, Reply } from '../ports/bus.ts';
+import { hasReached, type Reply, type Wish } from '../ports/bus.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import type { Action, Until, WithData } from './api.ts';
@@ -10,12 +10,8 @@ import type { Partitions } from './partitions.ts';
 /** A long wait is asked for in stretches, so that it follows its partition from one worker to another. */
 const stretchMs = 5000;
 
-export function wish(waitMs: number, until: Until = 'ended'): NonNullable<Envelope['view']> {
+export function wish(waitMs: number, until: Until = 'ended'): Wish {
   return waitMs > 0 ? { when: until, withinMs: Math.min(waitMs, stretchMs) } : { when: 'now', withinMs: 0 };
-}
-
-export function hasReached({ status }: InstanceView, until: Until = 'ended'): boolean {
-  return until === 'ended' ? isFinal(status) : status !== 'pending' && status !== 'running';
 }
 
 export function unknownInstance(id: string): Refusal {

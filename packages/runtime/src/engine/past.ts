@@ -1,4 +1,4 @@
-import { type InstanceState, instanceKey, isInstanceRecord } from '#kernel';
+import { type InstanceState, instanceKey, isInstanceRecord, isoTime } from '#kernel';
 import type { Entry } from '../journal/commit.ts';
 import { entriesOf, foldHistory } from '../journal/history.ts';
 import type { Page } from '../ports/views.ts';
@@ -9,7 +9,7 @@ import { unknownInstance } from './instances.ts';
 import type { Partitions } from './partitions.ts';
 
 function historyItems({ seq, at, cause, records }: Entry): HistoryItem[] {
-  const time = new Date(at).toISOString();
+  const time = isoTime(at);
   return records
     .filter(isInstanceRecord)
     .map((record, position) => ({ seq: seq + position, at: time, cause, ...record }));

@@ -1,11 +1,12 @@
 import type { Program } from '#dsl';
 import type { Json } from '#expressions';
-import { type Admit, derivedKey, type InstanceView, instanceKey, measure, nameOf, slotOf } from '#kernel';
+import { type Admit, derivedKey, type InstanceView, instanceKey, isoTime, measure, nameOf, slotOf } from '#kernel';
 import { newInstanceId } from '../ids.ts';
+import { hasReached } from '../ports/bus.ts';
 import { Refusal } from '../refusal.ts';
 import type { Services } from '../services.ts';
 import type { StartOptions } from './api.ts';
-import { follow, hasReached, wish } from './instances.ts';
+import { follow, wish } from './instances.ts';
 import type { Partitions } from './partitions.ts';
 
 export function checkLimits({ settings }: Services, what: string, value: Json): void {
@@ -37,7 +38,7 @@ export async function startInstance(
     command: { type: 'start', digest: program.digest, input, businessKey, trace, baggage, triggeredAt },
   };
   const pending = (pendingId: string): InstanceView => {
-    const time = new Date(triggeredAt).toISOString();
+    const time = isoTime(triggeredAt);
     return {
       id: pendingId,
       workflow: program.workflow,

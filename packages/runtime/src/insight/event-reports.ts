@@ -1,5 +1,5 @@
 import { type CloudEvent, didYouMean } from '#dsl';
-import { type Arrival, filtersOf } from '#kernel';
+import { type Arrival, filtersOf, isoTime } from '#kernel';
 import type { Catalog } from '../catalog.ts';
 import { pause } from '../patience.ts';
 import type { Fate } from '../ports/views.ts';
@@ -48,7 +48,7 @@ function reportOf(own: [Fate, ...Fate[]], types: readonly string[]): EventReport
     reason: reason === unrouted ? whyUnrouted(type, types) : reason,
     instance,
   }));
-  return { id, source, type, at: new Date(at).toISOString(), outcome, fates };
+  return { id, source, type, at: isoTime(at), outcome, fates };
 }
 
 function typesInUse(catalog: Catalog): string[] {
@@ -73,7 +73,7 @@ export async function awaitReports(
   const deadline = performance.now() + waitMs;
   const pending = arrivals.map((arrival): EventReport => {
     const { id, source, type, at } = unroutedFate(arrival);
-    return { id, source, type, at: new Date(at).toISOString(), outcome: 'pending', fates: [] };
+    return { id, source, type, at: isoTime(at), outcome: 'pending', fates: [] };
   });
   for (let lulled = services.backend.partitions === 1; ; ) {
     const recent = await recentEvents(services).catch(() => []);

@@ -12,7 +12,7 @@ import {
 } from '#kernel';
 import { damagedInstance } from '../journal/damage.ts';
 import { within } from '../patience.ts';
-import type { Envelope, Reply } from '../ports/bus.ts';
+import { hasReached, type Reply, type Wish } from '../ports/bus.ts';
 import { instanceView } from '../projection/projected.ts';
 import type { Projector } from '../projection/projector.ts';
 import { messageOf, Refusal } from '../refusal.ts';
@@ -20,8 +20,6 @@ import type { Services } from '../services.ts';
 import type { Sender, Submission } from './deciding.ts';
 import type { Tracked } from './entities.ts';
 import type { Memory } from './recovery.ts';
-
-type Wish = NonNullable<Envelope['view']>;
 
 interface Watcher {
   readonly when: Wish['when'];
@@ -38,11 +36,6 @@ export interface Repliable {
   between<Result>(step: () => Result): Promise<Result>;
   live(key: EntityKey): Tracked | undefined;
   messagesSent(): Promise<void> | undefined;
-}
-
-function fulfils({ status }: InstanceView, when: Wish['when']): boolean {
-  if (when === 'ended') return isFinal(status);
-  return when !== 'stopped' || status !== 'running';
 }
 
 /** Answers senders once their commands are committed. It shows only committed state, so it runs between commits. */
@@ -64,7 +57,7 @@ export class Replies {
     const view = this.current(key);
     if (!view || wish.when === 'projected')
       this.fromViews(key, view, wish.entry).then((found) => sender.resolve({ verdict, ...found }), sender.reject);
-    else if (fulfils(view, wish.when))
+    else if (hasReached(view, wish.when))
       this.show(sender, {
         verdict,
         view,
@@ -81,7 +74,7 @@ export class Replies {
     // An instance that has ended may still have a call under way that it did not await.
     if (!watchers || (standing.busy && state?.kind === 'instance' && !isFinal(state.phase))) return;
     const view = instanceView(entity);
-    for (const watcher of watchers) if (view && fulfils(view, watcher.when)) this.release(entity.key, watcher, view);
+    for (const watcher of watchers) if (view && hasReached(view, watcher.when)) this.release(entity.key, watcher, view);
   }
 
   /** Their commands are committed, so they get the view that they began with, and may ask again elsewhere. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';
-import { commandModel, type InboxEntry, type InstanceView, type Verdict } from '#kernel';
+import { commandModel, type InboxEntry, type InstanceView, isFinal, type Verdict } from '#kernel';
 
 export const envelopeModel = z.object({
   to: z.string(),
@@ -26,6 +26,13 @@ export const envelopeModel = z.object({
 
 /** What travels to the partition that `to` belongs to. */
 export type Envelope = z.infer<typeof envelopeModel>;
+
+export type Wish = NonNullable<Envelope['view']>;
+
+export function hasReached({ status }: InstanceView, when: Wish['when'] = 'ended'): boolean {
+  if (when === 'ended') return isFinal(status);
+  return when !== 'stopped' || (status !== 'pending' && status !== 'running');
+}
 
 export interface Reply {
   readonly verdict: Verdict;
