@@ -48,8 +48,8 @@ export const clusterConfigModel = z.object({
   partitions: z.int().min(1).max(4096).optional(),
   /** Of new topics. By default three, or as many as there are brokers. */
   replicationFactor: z.int().min(1).max(100).optional(),
-  /** How long a silent worker keeps its partitions. */
-  sessionTimeoutMs: z.int().min(500).max(600_000).default(10_000),
+  /** How long a silent worker keeps its partitions. The default is the least that a broker allows by default. */
+  sessionTimeoutMs: z.int().min(500).max(600_000).default(6000),
   /** Without it the journal is kept for ever. */
   journalRetentionMs: z.int().positive().optional(),
   lifecycle: z.enum(['all', 'workflows', 'none']).default('all'),

@@ -137,7 +137,7 @@ const connection = {
 const worker = {
   partitions: setting(whole(1, 4096), 'data', 'n', 'of a new cluster (4)'),
   replicationFactor: setting(whole(1, 100), 'data', 'n', 'of new topics (3, or the number of brokers)'),
-  sessionTimeout: setting(positiveDuration, 'text', 'duration', 'how long a silent worker keeps partitions (10s)'),
+  sessionTimeout: setting(positiveDuration, 'text', 'duration', 'how long a silent worker keeps partitions (6s)'),
   requestTimeout: setting(positiveDuration, 'text', 'duration', 'how long to wait for another worker (10s)'),
   journalRetention: setting(positiveDuration, 'text', 'duration', 'how long the journal is kept (for ever)'),
   lifecycle: setting(z.enum(['all', 'workflows', 'none']), 'text', 'which', 'lifecycle events to publish (all)'),
