@@ -55,6 +55,13 @@ export function viewsContract(backend) {
       expect(await idsOf({ workflow: 'moving' })).toEqual(['s1']);
     });
 
+    it('list an instance that continued as another workflow under the new name alone', async () => {
+      await project(shown(viewOf('n1', 'before', 'waiting')));
+      await project(shown(viewOf('n1', 'after', 'waiting', { namespace: 'other' })));
+      expect(await idsOf({ workflow: 'before' })).toEqual([]);
+      expect(await idsOf({ workflow: 'other/after' })).toEqual(['n1']);
+    });
+
     it('page through every instance once', async () => {
       const ids = Array.from({ length: 300 }, (_, at) => `p${1000 + at}`);
       const statuses = ['running', 'waiting', 'completed'];

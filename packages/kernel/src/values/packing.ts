@@ -68,9 +68,7 @@ function fitsIn(value: Json | undefined, room: number): number {
   if (typeof value === 'string') return room - value.length;
   if (typeof value !== 'object' || value === null) return room - 4;
   let left = room;
-  for (const part of Array.isArray(value) ? value : Object.values(value)) {
-    left = fitsIn(part, left - 8);
-    if (left < 0) break;
-  }
+  if (Array.isArray(value)) for (let at = 0; at < value.length && left >= 0; at++) left = fitsIn(value[at], left - 8);
+  else for (const key in value) if (left >= 0) left = fitsIn(value[key], left - 8);
   return left;
 }

@@ -6,7 +6,8 @@ import { messageOf } from '../refusal.ts';
 import { catchUp, type Projectable } from './catch-up.ts';
 import { instanceView, projected } from './projected.ts';
 
-const flushAfterMs = 100;
+/** An instance that ends between two flushes is written once, however many steps it took. */
+const flushAfterMs = 250;
 
 /** While the views are away, this many instances wait in memory. Beyond that the journal is read again instead. */
 const heldInstances = 20_000;
