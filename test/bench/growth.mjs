@@ -93,10 +93,10 @@ const kinds = {
   ],
 
   'instances woken by one event': [
-    20_000,
+    100_000,
     async (mill, n) => {
       await mill.deploy(definition('w', { do: [{ l: listen({ with: { type: 'go' } }) }] }));
-      await Promise.all(times(n, () => mill.start('w')));
+      await startMany(mill, n);
       return async () => {
         await mill.send({ type: 'go' });
         await mill.settled();
@@ -109,12 +109,17 @@ const kinds = {
     20_000,
     async (mill, n) => {
       await mill.deploy(definition('w', { do: [{ a: addOne }] }));
-      await Promise.all(times(n, () => mill.start('w')));
+      await startMany(mill, n);
       await mill.instances();
       return async () => assert.equal(await countPages((cursor) => mill.instances({ limit: 100, cursor })), n);
     },
   ],
 };
+
+async function startMany(millrace, count) {
+  for (let left = count; left > 0; left -= 1000)
+    await Promise.all(times(Math.min(left, 1000), () => millrace.start('w')));
+}
 
 async function countPages(read) {
   let count = 0;

@@ -18,6 +18,7 @@ export async function closedLoop({ url, path, expected, clients, warmUpSeconds, 
     };
     await Promise.all(Array.from({ length: clients }, client));
     return {
+      answered: latencies.length,
       perSecond: latencies.length / ((performance.now() - began) / 1000),
       latencyMs: percentile(latencies, 0.5),
     };
@@ -30,11 +31,13 @@ export async function closedLoop({ url, path, expected, clients, warmUpSeconds, 
   }
 }
 
-const answers = { calls: 3, steps: 10 };
+export const startPath = (name) => `/v1/workflows/bench/${name}/instances?wait=10m`;
+
+export const workloadOf = (name) => ({ path: startPath(name), expected: { calls: 3, steps: 10 }[name] });
 
 /** Instances a second are the better of 64 and 256 clients. Latency is the median with one. */
-export async function requestFigures(workload, url, path, { seconds }) {
-  const drive = (clients) => closedLoop({ url, path, expected: answers[workload], clients, warmUpSeconds: 3, seconds });
+export async function requestFigures(workload, url, { seconds }) {
+  const drive = (clients) => closedLoop({ ...workloadOf(workload), url, clients, warmUpSeconds: 3, seconds });
   const [some, many, one] = [await drive(64), await drive(256), await drive(1)];
   return { [`${workload}/s`]: Math.max(some.perSecond, many.perSecond), [`${workload} latency (ms)`]: one.latencyMs };
 }

@@ -4,16 +4,15 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { call, event, newest, patiently, quietened, sendEvents } from './client.mjs';
+import { journal, workers } from './costs.mjs';
 import { growth } from './growth.mjs';
-import { percentile, requestFigures } from './load.mjs';
+import { percentile, requestFigures, startPath } from './load.mjs';
 import { bin } from './rig.mjs';
 
-const startPath = (name) => `/v1/workflows/bench/${name}/instances?wait=10m`;
 const placed = (order) => event('placed', `p${order}`, { order });
 const shipped = (order) => event('shipped', `s${order}`, { order });
 
-const requests = (name) => async (serve, options) =>
-  requestFigures(name, (await serve()).url, startPath(name), options);
+const requests = (name) => async (serve, options) => requestFigures(name, (await serve()).url, options);
 
 /** Orders a second, from the first event sent to the last instance ended. */
 async function orderRate(url, from, count) {
@@ -46,7 +45,8 @@ async function orders(serve, { waiting }) {
     'orders/s, 1,000 waiting': few,
     [`orders/s, ${waiting.toLocaleString('en')} waiting`]: many,
     'orders/s, many against few': many / few,
-    'memory with that many waiting (MiB)': server.memoryMiB(),
+    'memory with that many waiting (MiB)': server.memoryMiB('VmRSS'),
+    'memory at its peak (MiB)': server.memoryMiB('VmHWM'),
   };
 }
 
@@ -70,7 +70,7 @@ async function recovery(serve, { scale }) {
   const before = await serve();
   await leaveWaiting(before.url, 0, 100_000 * scale);
   const sample = await newest(before.url, { status: 'waiting' }, 50);
-  await before.stop('SIGKILL');
+  await before.stop();
   const began = performance.now();
   const { url } = await serve();
   await sendEvents(url, 0, sample.length, (n) => shipped(Number(sample[n].waitingOn[0].correlation.order)));
@@ -124,4 +124,10 @@ export const measures = {
   idle,
   'start-up': startUp,
   growth,
+  journal,
+  workers,
 };
+
+const onlyOn = { 'start-up': 'embedded', growth: 'embedded', journal: 'embedded', workers: 'kafka' };
+
+export const appliesTo = (name, backend) => (onlyOn[name] ?? backend) === backend;

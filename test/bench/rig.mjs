@@ -1,5 +1,4 @@
 import { spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,6 +12,13 @@ const children = new Set();
 process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL');
 });
+
+const proc = (pid, file) => readFileSync(`/proc/${pid}/${file}`, 'utf8');
+
+export function cpuMsOf(pid) {
+  const [user, system] = proc(pid, 'stat').split(' ').slice(13, 15);
+  return (Number(user) + Number(system)) * 10;
+}
 
 /** Starts a Node program, and resolves once it has printed something that matches. */
 export async function launch(args, pattern) {
@@ -30,68 +36,38 @@ export async function launch(args, pattern) {
     child.stderr.on('data', hear);
     closed.then(() => reject(new Error(`${args.join(' ')} ended:\n${said}`)));
   });
-  const proc = (file) => readFileSync(`/proc/${child.pid}/${file}`, 'utf8');
   return {
     url,
-    stop: (signal = 'SIGKILL') => child.kill(signal) && closed,
-    cpuMs: () =>
-      proc('stat')
-        .split(' ')
-        .slice(13, 15)
-        .reduce((sum, ticks) => sum + ticks * 10, 0),
-    memoryMiB: () => /VmRSS:\s+(\d+)/.exec(proc('status'))[1] / 1024,
+    stop: async () => child.kill('SIGKILL') && closed,
+    cpuMs: () => cpuMsOf(child.pid),
+    memoryMiB: (field) => Number(new RegExp(`${field}:\\s+(\\d+)`).exec(proc(child.pid, 'status'))[1]) / 1024,
   };
 }
 
-/** What one back end's measures run on. The broker and Redis are its own, so that nothing else loads or fills them. */
+/** Empty storage for one measure. The broker and Redis are its own, so that nothing else loads or fills them. */
 export async function openRig(backend, stubUrl, serveArgs = []) {
   const kafka = backend === 'kafka' ? await startPrivateKafka({ longLived: true }) : undefined;
   const redis = backend === 'kafka' ? await startPrivateRedis() : undefined;
+  const folder = mkdtempSync(join(tmpdir(), 'millrace-bench-'));
+  const cluster = kafka ? ['--kafka', kafka.addresses.join(','), '--redis', redis.url] : [];
+  const common = ['--port', '0', '--rewrite', `http://stub.invalid=${stubUrl}`, ...cluster, ...serveArgs];
+  const servers = [];
   return {
-    backend,
+    broker: kafka?.brokers[0],
+    redis,
 
-    /** Runs `measure` on empty storage. It gets a function that starts a server there, each time on a new disk if it is a worker. */
-    async onFreshStorage(measure) {
-      const folder = mkdtempSync(join(tmpdir(), 'millrace-bench-'));
-      const cluster = kafka
-        ? [
-            '--kafka',
-            kafka.addresses.join(','),
-            '--redis',
-            redis.url,
-            '--cluster',
-            `bench-${randomBytes(4).toString('hex')}`,
-          ]
-        : [];
-      const servers = [];
-      const serve = async (...args) => {
-        const data = join(folder, kafka ? String(servers.length) : 'data');
-        const common = [
-          '--port',
-          '0',
-          '--data',
-          data,
-          '--rewrite',
-          `http://stub.invalid=${stubUrl}`,
-          ...cluster,
-          ...serveArgs,
-        ];
-        servers.push(
-          await launch(
-            [bin, 'serve', join(import.meta.dirname, 'workflows'), ...common, ...args],
-            /is ready at ([^"]+)"/,
-          ),
-        );
-        return servers.at(-1);
-      };
-      try {
-        return await measure(serve, kafka ? cluster : ['--data', join(folder, 'data')]);
-      } finally {
-        await Promise.all(servers.map((server) => server.stop()));
-        rmSync(folder, { recursive: true, force: true });
-      }
+    /** Starts a server. Each worker gets a new disk. */
+    async serve() {
+      const data = join(folder, kafka ? String(servers.length) : 'data');
+      const args = [bin, 'serve', join(import.meta.dirname, 'workflows'), '--data', data, ...common];
+      servers.push({ ...(await launch(args, /is ready at ([^"]+)"/)), data });
+      return servers.at(-1);
     },
 
-    close: () => Promise.all([kafka?.destroy(), redis?.destroy()]),
+    async close() {
+      await Promise.all(servers.map((server) => server.stop()));
+      await Promise.all([kafka?.destroy(), redis?.destroy()]);
+      rmSync(folder, { recursive: true, force: true });
+    },
   };
 }
