@@ -92,6 +92,14 @@ const kinds = {
     },
   ],
 
+  'instances that begin to wait for one event': [
+    100_000,
+    async (mill, n) => {
+      await mill.deploy(definition('w', { do: [{ l: listen({ with: { type: 'go' } }) }] }));
+      return () => startMany(mill, n);
+    },
+  ],
+
   'instances woken by one event': [
     100_000,
     async (mill, n) => {

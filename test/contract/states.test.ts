@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openStateCache } from '#embedded';
 import { Entities } from '../../packages/runtime/src/partition/entities.ts';
@@ -44,5 +45,46 @@ describe('reading entities ahead', () => {
     entities.save(checkpoint, 0);
     entities.forget('receipt/new');
     expect(entities.find('receipt/new')?.state).toEqual(receipt());
+  });
+});
+
+describe('saving entities', () => {
+  const change = (entities, key) => entities.touch({ ...entities.at(key, 0), state: receipt(), seq: 2 });
+
+  it('waits in proportion to the largest that has changed, and no longer once that is saved', () => {
+    const entities = new Entities(storeWith(stored('receipt/crowd', receipt(['x'.repeat(5 << 20)]))));
+    for (let count = 0; count < 5000; count++) change(entities, `receipt/${count}`);
+    expect(entities.wantsSaving).toBe(true);
+    change(entities, 'receipt/crowd');
+    expect([entities.wantsSaving, Math.round(entities.patience * 10)]).toEqual([false, 25]);
+    entities.save(checkpoint, 0);
+    expect(entities.patience).toBe(1);
+  });
+});
+
+describe('the alarms of a partition', () => {
+  const dues = fc.dictionary(
+    fc.nat(30).map((number) => `receipt/${number}`),
+    fc.option(fc.nat(8), { nil: undefined }),
+    { maxKeys: 30, size: 'max' },
+  );
+
+  it('come once each and in turn, whichever of them are saved', () => {
+    const property = fc.property(dues, dues, fc.integer({ min: 1, max: 5 }), (saved, changed, limit) => {
+      const entities = new Entities(
+        storeWith(...Object.entries(saved).map(([key, due]) => ({ ...stored(key, receipt()), due }))),
+      );
+      for (const [key, due] of Object.entries(changed)) entities.touch({ ...entities.at(key, 0), standing: { due } });
+      const found = [];
+      for (let after = { key: '', due: -1 }; after; ) {
+        const { alarms, next } = entities.alarms(after, limit);
+        found.push(...alarms);
+        after = next;
+      }
+      const all = Object.entries({ ...saved, ...changed }).map(([key, due]) => ({ key, due }));
+      const inTurn = (a, b) => a.due - b.due || (a.key < b.key ? -1 : 1);
+      expect(found).toEqual(all.filter(({ due }) => due !== undefined).sort(inTurn));
+    });
+    fc.assert(property, { seed: 1, numRuns: 200 });
   });
 });

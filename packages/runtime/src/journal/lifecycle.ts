@@ -19,7 +19,7 @@ export function eventsOf(entries: readonly Entry[], kind: Outlet['carries']): Cl
 
 /**
  * Gives a function that writes lifecycle events as JSON, in half the time of `JSON.stringify`. Those of one entry
- * differ only in `id`, `type` and `data`, so the rest is written once.
+ * differ only in `id`, `type` and `data`, so the rest is written once. No id or type needs escaping.
  */
 export function lifecycleWriter(): (event: CloudEvent) => string {
   let last: CloudEvent | undefined;
@@ -29,7 +29,8 @@ export function lifecycleWriter(): (event: CloudEvent) => string {
       last = event;
       opening = JSON.stringify({ ...event, id: undefined, type: undefined, data: undefined }).slice(0, -1);
     }
-    return `${opening},"id":"${event.id}","type":"${event.type}","data":${JSON.stringify(event.data)}}`;
+    const data = JSON.stringify(event.data ?? null);
+    return `${opening},"id":"${event.id}","type":"${event.type}","data":${data}}`;
   };
 }
 

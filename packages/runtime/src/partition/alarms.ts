@@ -4,6 +4,7 @@ import type { AlarmChange, AlarmSource, PartitionTimers } from '../ports/timers.
 import type { Services } from '../services.ts';
 import type { Touched } from './batch.ts';
 import type { Submission } from './deciding.ts';
+import type { AlarmPage } from './entities.ts';
 import type { Memory } from './recovery.ts';
 
 interface Alarmed {
@@ -12,7 +13,6 @@ interface Alarmed {
   readonly services: Services;
   readonly isOpen: boolean;
   between<Result>(step: () => Result): Promise<Result>;
-  checkpoint(): void;
   post(message: Message): Submission;
 }
 
@@ -55,15 +55,16 @@ export class Alarms implements AlarmSource {
   async *alarms(from: number, to: number): AsyncGenerator<Alarm[]> {
     let after: Alarm | undefined = { key: lastKey, due: from };
     while (after) {
-      const page = await this.page(after, alarmsPerPage);
-      const due = page.filter((alarm) => alarm.due <= to);
+      const { alarms, next }: AlarmPage = await this.page(after);
+      const due = alarms.filter((alarm) => alarm.due <= to);
       if (due.length > 0) yield due;
-      after = due.length === alarmsPerPage ? due.at(-1) : undefined;
+      after = next && next.due <= to ? next : undefined;
     }
   }
 
   async earliest(): Promise<Alarm | undefined> {
-    return (await this.page({ key: lastKey, due: -1 }, 1))[0];
+    for await (const [first] of this.alarms(-1, Number.POSITIVE_INFINITY)) return first;
+    return undefined;
   }
 
   close(): void {
@@ -76,12 +77,8 @@ export class Alarms implements AlarmSource {
     if (!latest || latest.verdict) this.wakes.set(alarm.key, this.source.post(wakeMessage(alarm)));
   }
 
-  private page(after: Alarm, limit: number): Promise<Alarm[]> {
+  private page(after: Alarm): Promise<AlarmPage> {
     const { source } = this;
-    const read = (): Alarm[] => {
-      source.checkpoint();
-      return source.memory.entities.store.alarms(after, limit);
-    };
-    return source.between(read).catch(() => []);
+    return source.between(() => source.memory.entities.alarms(after, alarmsPerPage)).catch(() => ({ alarms: [] }));
   }
 }

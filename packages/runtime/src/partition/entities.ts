@@ -1,6 +1,6 @@
 import { type EntityKey, entityOf, pack, type Standing } from '#kernel';
 import { type Folded, unpackState } from '../journal/fold.ts';
-import type { Checkpoint, StateStore, StoredEntity } from '../ports/states.ts';
+import type { Alarm, Checkpoint, StateStore, StoredEntity } from '../ports/states.ts';
 
 export interface Tracked extends Folded {
   readonly key: EntityKey;
@@ -12,8 +12,17 @@ export interface Tracked extends Folded {
   storedSize: number;
 }
 
+export interface AlarmPage {
+  readonly alarms: Alarm[];
+  readonly next?: Alarm;
+}
+
 /** Of the unchanged entities that stay in memory. */
 const residentBytes = 2 * 1024 * 1024;
+
+const entitiesPerSave = 5000;
+/** Saving an entity of this size costs less than saving that many small ones. */
+const ordinaryBytes = 2 * 1024 * 1024;
 
 /** How many of the keys that come next are worth passing to `expect`. */
 export const lookAhead = 128;
@@ -36,6 +45,7 @@ export class Entities {
   /** Least recently saved or loaded first. */
   private readonly resident = new Map<EntityKey, Tracked>();
   private residentSize = 0;
+  private largestChanged = 0;
   /** What the store said of the keys that are about to be asked for. It holds until the store is next written. */
   private readonly ahead = new Map<EntityKey, StoredEntity | undefined>();
 
@@ -45,6 +55,18 @@ export class Entities {
 
   get unsaved(): number {
     return this.changed.size;
+  }
+
+  /**
+   * How many times as long as usual the next save should wait. A save writes each changed entity whole, so one that is
+   * very large, such as a mailbox with a crowd in it, would otherwise cost more the longer it grew.
+   */
+  get patience(): number {
+    return Math.max(1, this.largestChanged / ordinaryBytes);
+  }
+
+  get wantsSaving(): boolean {
+    return this.changed.size >= entitiesPerSave * this.patience;
   }
 
   /** As the journal left it, expired or not. */
@@ -88,12 +110,25 @@ export class Entities {
   touch(entity: Tracked): void {
     this.evict(entity.key);
     this.changed.set(entity.key, entity);
+    this.largestChanged = Math.max(this.largestChanged, entity.storedSize);
   }
 
   /** Works out the standing of a touched entity, once its records are applied. */
   settle(entity: Tracked): void {
     entity.standing = entity.state ? entityOf(entity.key).standing(entity.state) : { expires: 0 };
     if (entity.standing.expires === 0 && entity.storedSize === 0) this.changed.delete(entity.key);
+  }
+
+  /** The next alarms in order of (due, key), and where the page after them begins, if there may be one. */
+  alarms(after: Alarm, limit: number): AlarmPage {
+    const stored = this.store.alarms(after, limit);
+    const next = stored.length === limit ? stored.at(-1) : undefined;
+    const alarms = stored.filter(({ key }) => !this.changed.has(key));
+    for (const { key, standing } of this.changed.values()) {
+      const alarm = standing.due === undefined ? undefined : { key, due: standing.due };
+      if (alarm && inTurn(after, alarm) < 0 && (!next || inTurn(alarm, next) <= 0)) alarms.push(alarm);
+    }
+    return { alarms: alarms.sort(inTurn), next };
   }
 
   /** Drops what was changed since the last checkpoint. */
@@ -119,6 +154,7 @@ export class Entities {
     this.ahead.clear();
     this.store.save(checkpoint, saved, removed, horizon);
     this.changed.clear();
+    this.largestChanged = 0;
     for (const [entity, size] of kept) {
       entity.storedSize = size;
       this.keep(entity);
@@ -151,6 +187,10 @@ export class Entities {
     this.resident.delete(key);
     this.residentSize -= entity.storedSize;
   }
+}
+
+function inTurn(a: Alarm, b: Alarm): number {
+  return a.due - b.due || (a.key < b.key ? -1 : Number(a.key > b.key));
 }
 
 export function blank(key: EntityKey, storedSize = 0): Tracked {

@@ -15,6 +15,7 @@ import { report } from '../telemetry/reporting.ts';
 import { Alarms } from './alarms.ts';
 import type { Batch } from './batch.ts';
 import { Calls } from './calls.ts';
+import { Checkpoints } from './checkpoints.ts';
 import { decideBatch, type Sender, type Submission } from './deciding.ts';
 import { hasExpired, type Tracked } from './entities.ts';
 import { Outbox } from './outbox.ts';
@@ -24,7 +25,6 @@ import { Snapshots } from './snapshots.ts';
 import { vigilOver } from './vigil.ts';
 
 const housekeepingMs = 1000;
-const entitiesPerCheckpoint = 5000;
 
 export async function openPartition(partition: number, services: Services, signal?: AbortSignal): Promise<Partition> {
   const store = services.backend.states(partition);
@@ -60,12 +60,12 @@ export class Partition implements OpenPartition {
   private readonly calls: Calls;
   private readonly replies: Replies;
   private readonly snapshots: Snapshots;
+  private readonly checkpoints: Checkpoints;
   private readonly controller = new AbortController();
   private readonly housekeeper: NodeJS.Timeout;
   private steps: { run(): void; reject(error: unknown): void }[] = [];
   private looping: Promise<void> | undefined;
   private nextOffset: number;
-  private savedAt: number;
   private ledgerWanted = false;
   private closing = false;
   private announceClosed: (cause: Error | undefined) => void = () => undefined;
@@ -80,12 +80,12 @@ export class Partition implements OpenPartition {
       this.announceClosed = resolve;
     });
     this.consumed = this.nextOffset = memory.ledger.consumed;
-    this.savedAt = memory.end;
     this.outbox = new Outbox(partition, memory, log, services, this.signal);
     this.projector = new Projector(this, memory.end, () => this.messagesSent());
     this.replies = new Replies(this);
     this.calls = new Calls(services.connector, (message) => this.post(message));
     this.snapshots = new Snapshots(memory, services.settings.snapshotEveryBytes);
+    this.checkpoints = new Checkpoints(memory, this.snapshots, services.clock);
     this.alarms = new Alarms(this);
     const keepVigil = vigilOver(this);
     this.housekeeper = setInterval(() => {
@@ -153,15 +153,6 @@ export class Partition implements OpenPartition {
     return this.outbox.messagesSent();
   }
 
-  /** Only between commits. */
-  checkpoint(): void {
-    const { entities, ledger, end } = this.memory;
-    if (this.savedAt === end && entities.unsaved === 0) return;
-    entities.save({ offset: end, text: ledger.journal }, this.services.clock.now());
-    this.savedAt = end;
-    this.snapshots.plan();
-  }
-
   /** Resolves when no command, call or message is left. */
   async quiet(): Promise<void> {
     while (!this.signal.aborted && (this.looping || this.calls.count > 0 || this.messagesSent())) {
@@ -180,7 +171,7 @@ export class Partition implements OpenPartition {
       this.keepHouse();
       await within(
         graceMs,
-        this.between(() => this.checkpoint()).then(
+        this.between(() => this.checkpoints.take()).then(
           () => this.looping,
           () => undefined,
         ),
@@ -247,7 +238,7 @@ export class Partition implements OpenPartition {
       if (this.isStillDeferred(submission)) this.enqueue({ ...submission, offset: undefined });
       else this.replies.answer(submission);
     }
-    if (this.snapshots.note(batch.bytes) || memory.entities.unsaved >= entitiesPerCheckpoint) this.checkpoint();
+    this.checkpoints.afterCommit(batch.bytes);
   }
 
   /** Whether it asks about an instance whose start is acknowledged, but waits in the backlog. */
@@ -294,7 +285,7 @@ export class Partition implements OpenPartition {
 
   private keepHouse(): void {
     this.ledgerWanted ||= this.outbox.hasMoved || this.memory.ledger.consumed !== this.consumed;
-    this.between(() => this.checkpoint()).catch(() => undefined);
+    this.between(() => this.checkpoints.afterRound()).catch(() => undefined);
     void this.projector.flushQuietly();
   }
 

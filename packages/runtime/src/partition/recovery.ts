@@ -34,8 +34,6 @@ interface Replay {
   readonly signal: AbortSignal | undefined;
 }
 
-const entitiesPerCheckpoint = 5000;
-
 /** The text of a checkpoint that no journal matches. */
 const untrusted = '';
 
@@ -125,7 +123,7 @@ async function replayInto(
     signal?.throwIfAborted();
     refolding.fold(decodeCommit(logged), logged.offset);
     if (!mayGoOn()) return false;
-    if (entities.unsaved >= entitiesPerCheckpoint) entities.save({ offset: logged.next, text }, refolding.time);
+    if (entities.wantsSaving) entities.save({ offset: logged.next, text }, refolding.time);
     if (performance.now() - lastTurn > 20) {
       await nextTurn();
       lastTurn = performance.now();
