@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openStateCache } from '#embedded';
 import { Entities } from '../../packages/runtime/src/partition/entities.ts';
+import { Snapshots } from '../../packages/runtime/src/partition/snapshots.ts';
 
 const checkpoint = { offset: 1, text: 'journal' };
 const receipt = (names = []) => ({ kind: 'receipt', for: names, keepUntil: 9e12 });
@@ -59,6 +60,31 @@ describe('saving entities', () => {
     expect([entities.wantsSaving, Math.round(entities.patience * 10)]).toEqual([false, 25]);
     entities.save(checkpoint, 0);
     expect(entities.patience).toBe(1);
+  });
+});
+
+describe('snapshots', () => {
+  function planned() {
+    vi.useFakeTimers({ toFake: ['performance'] });
+    onTestFinished(() => vi.useRealTimers());
+    const memory = { entities: new Entities(storeWith(stored('receipt/old', receipt()))), ledger: {}, end: 5 };
+    const snapshots = new Snapshots(memory, 1000);
+    snapshots.note(1000);
+    snapshots.plan();
+    return snapshots;
+  }
+
+  it('wait for a burst of commands to pass', () => {
+    const snapshots = planned();
+    expect([snapshots.take(500).length, snapshots.take(499).length]).toEqual([0, 1]);
+  });
+
+  it('go on after half a minute although it has not', () => {
+    const snapshots = planned();
+    vi.advanceTimersByTime(29_999);
+    expect(snapshots.take(500)).toEqual([]);
+    vi.advanceTimersByTime(1);
+    expect(snapshots.take(500)).toEqual([expect.stringContaining('receipt/old')]);
   });
 });
 

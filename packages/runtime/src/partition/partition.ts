@@ -217,7 +217,7 @@ export class Partition implements OpenPartition {
 
   private async commit(taken: Submission[]): Promise<void> {
     const { memory } = this;
-    const snapshots = this.snapshots.take();
+    const snapshots = this.snapshots.take(this.queue.length + memory.backlog.length);
     const batch = await decideBatch(this, taken);
     const offset = memory.end;
     if (batch.needsCommit || snapshots.length > 0 || this.ledgerWanted) {

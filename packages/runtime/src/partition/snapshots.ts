@@ -9,6 +9,10 @@ const share = 0.25;
 /** So that no one commit is slow to make. */
 const bytesPerCommit = 256 * 1024;
 
+/** A burst, such as a crowd of timers, goes first for a while. Often it ends the very entities that were next in turn. */
+const burstCommands = 500;
+const burstMs = 30_000;
+
 /**
  * Rewrites the entities whose snapshots are oldest, a few at a time and in proportion to traffic. An entity is left
  * alone until it has outlived a whole round, which most never do.
@@ -16,6 +20,7 @@ const bytesPerCommit = 256 * 1024;
 export class Snapshots {
   private readonly memory: Memory;
   private readonly roundBytes: number;
+  private calmAt = performance.now();
   private journalled = 0;
   private allowance = 0;
   private roundStart: number;
@@ -46,8 +51,12 @@ export class Snapshots {
     this.roundStart = end;
   }
 
-  /** The snapshots for the next commit. Called before its first decision. */
-  take(): string[] {
+  /** The snapshots for the next commit. Called before its first decision, with the number of commands that wait. */
+  take(waiting: number): string[] {
+    const now = performance.now();
+    if (waiting < burstCommands) this.calmAt = now;
+    else if (now - this.calmAt < burstMs) return [];
+
     const { entities, end } = this.memory;
     const texts: string[] = [];
     for (let bytes = 0; bytes < bytesPerCommit && this.allowance > 0; ) {
