@@ -4,6 +4,8 @@ import { plants } from './plants.mjs';
 
 /** Each hundred seeds have their own workflows, so this stretch has those of two. */
 const quickSet = { from: 0, seeds: 200 };
+/** The rarest planted bug shows in under one seed of a hundred, and any change to the engine deals the seeds anew. */
+const untilFound = { from: 0, seeds: 1500, maxFailures: 1 };
 const replayed = 117;
 const planted = Object.entries(plants).map(([plant, { area }]) => ({ plant, area }));
 
@@ -11,7 +13,7 @@ describe('the simulation', () => {
   let sound, again, alone, withPlants;
   beforeAll(async () => {
     const once = { from: replayed, seeds: 1, digest: true };
-    const searches = planted.map(({ plant }) => ({ ...quickSet, plant, maxFailures: 1 }));
+    const searches = planted.map(({ plant }) => ({ ...untilFound, plant }));
     [[sound, again], [alone, ...withPlants]] = await Promise.all([
       explore({ ...quickSet, digest: true }, once),
       explore(once, ...searches),
