@@ -3,6 +3,7 @@ export * from './diagnostic.ts';
 export { parseData } from './document/data.ts';
 export { decodeText, encodeLike } from './document/encoding.ts';
 export { parseJson } from './document/json.ts';
+export { fieldAt } from './document/lookup.ts';
 export { parseDuration } from './duration.ts';
 export * from './graph/load.ts';
 export { InvalidValue } from './invalid-value.ts';

@@ -1,5 +1,6 @@
+import { fieldAt } from '#dsl';
 import { isObject, type Json } from '#expressions';
-import { pathIn, valueAt } from '../pointer.ts';
+import { pathIn } from '../pointer.ts';
 
 export interface Server {
   readonly name: string;
@@ -53,7 +54,7 @@ class Node {
     for (let hops = 0; isObject(value) && typeof value.$ref === 'string' && value.$ref.startsWith('#/'); hops++) {
       if (hops === 50) throw new Error(`${value.$ref} leads back to itself`);
       const path = pathIn(value.$ref);
-      const target = valueAt(root, path);
+      const target = fieldAt(root, ...path);
       if (target === undefined) throw new Error(`there is nothing at ${value.$ref}`);
       value = target;
       if (hops === 0) name = path.at(-1) ?? key;
@@ -68,7 +69,7 @@ class Node {
   }
 
   at(...path: string[]): Node {
-    return path.reduce<Node>((node, key) => new Node(this.#root, valueAt(node.value, [key]) ?? null, key), this);
+    return path.reduce<Node>((node, key) => new Node(this.#root, fieldAt(node.value, key) ?? null, key), this);
   }
 
   /** The fields of an object, or the items of a list. */

@@ -1,10 +1,10 @@
-import { type AsyncApiArguments, type DocumentLimits, parseJson } from '#dsl';
+import { type AsyncApiArguments, type DocumentLimits, fieldAt, parseJson } from '#dsl';
 import { getField, type Json, type JsonObject } from '#expressions';
 import type { CallRequest } from '#kernel';
 import { decodeCharset, isJsonText, mediaTypeOf, messageOf } from '#runtime';
 import { contextHeaders } from '../call-context.ts';
 import { failure } from '../failure.ts';
-import { pathIn, valueAt } from '../pointer.ts';
+import { pathIn } from '../pointer.ts';
 import type { InboundMessage, OutboundMessage } from './broker.ts';
 import type { Operation } from './document.ts';
 
@@ -60,6 +60,6 @@ function payloadOf({ body, contentType, damage }: InboundMessage, operation: Ope
 
 function correlationOf(payload: Json, headers: Record<string, string>, { correlation }: Operation): string | undefined {
   if (correlation === undefined) return getField(headers, 'correlationId');
-  const value = valueAt(correlation.split('#')[0] === '$message.payload' ? payload : headers, pathIn(correlation));
+  const value = fieldAt(correlation.split('#')[0] === '$message.payload' ? payload : headers, ...pathIn(correlation));
   return value === undefined || typeof value === 'object' ? undefined : String(value);
 }

@@ -1,8 +1,8 @@
-import { DocumentError, type DocumentLimits, parseData, resolveReference } from '#dsl';
+import { DocumentError, type DocumentLimits, fieldAt, parseData, resolveReference } from '#dsl';
 import { isObject, type Json, type JsonObject } from '#expressions';
 import { nameOf } from '../documents.ts';
 import { failure } from '../failure.ts';
-import { pathIn, valueAt } from '../pointer.ts';
+import { pathIn } from '../pointer.ts';
 
 /** A part of an OpenAPI description, and the document against which its references resolve. */
 export interface Part {
@@ -40,7 +40,7 @@ export class Description {
       const reference = String($ref);
       const uri = reference.startsWith('#') ? part.uri : resolveReference(reference, part.uri);
       const target =
-        uri === undefined || hops === mostHops ? undefined : valueAt(await this.#document(uri), pathIn(reference));
+        uri === undefined || hops === mostHops ? undefined : fieldAt(await this.#document(uri), ...pathIn(reference));
       if (uri === undefined || !isObject(target)) {
         throw failure('configuration', `The $ref '${reference}' in ${nameOf(part.uri)} leads to no definition`);
       }
