@@ -154,6 +154,17 @@ describeInBrowser('the console', (open) => {
     await page.shows('1.1.0', page.card('Versions'));
   });
 
+  it('replaces text that is typed over before the browser has told of its selection', async () => {
+    const page = await open(server.url, 'workflows/new');
+    const editor = page.getByRole('textbox', { name: 'Definition' });
+    await editor.fill('name: "first"\ndo: []');
+    await page.evaluate(() =>
+      addEventListener('selectionchange', (event) => event.isTrusted && event.stopPropagation(), true),
+    );
+    await editor.fill('name: "second"');
+    expect(await editor.innerText()).toBe('name: "second"');
+  });
+
   it('pages through instances, and cancels those that are selected', async () => {
     const input = { purpose: 'Lunch', amount: 9 };
     await Promise.all(Array.from({ length: 53 }, () => start('expense', input, '?businessKey=a%26b')));

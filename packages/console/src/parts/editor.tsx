@@ -41,6 +41,8 @@ const look = [
 /** When a browser types over a selection by itself, it tries to carry the colours along in inline styles. */
 const typingOver = EditorView.domEventHandlers({
   beforeinput({ inputType, data }, view) {
+    // A busy browser handles input before it tells of a new selection, so the editor is made to look now.
+    document.dispatchEvent(new Event('selectionchange'));
     const { state } = view;
     if (inputType !== 'insertText' || data === null || state.readOnly || state.selection.main.empty) return false;
     view.dispatch(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
