@@ -1,42 +1,13 @@
-import { join } from 'node:path';
-import Database from 'libsql';
 import { expect, it } from 'vitest';
-import { openEmbeddedStorage } from '#embedded';
-import { verifyJournal } from '#runtime';
 import { event, eventually, testEngine } from '../support/engine.ts';
 import { scratchFolder } from '../support/folders.ts';
+import { aroundLog, commitsIn, inFile, verified } from '../support/journal.ts';
 
 const awaitsOrder = `do: [{l: {listen: {to: {one: {with: {type: go}, correlate: {n: {from: .data, expect: '\${ .n }'}}}}}}}]`;
 const quick = 'do: [{s: {set: {a: 1}}}]';
 
-function inFile(directory, work) {
-  const database = new Database(join(directory, 'millrace.db'));
-  const result = work(database);
-  database.close();
-  return result;
-}
-
 const erase = (directory, ...tables) =>
   inFile(directory, (database) => database.exec(tables.map((table) => `DELETE FROM ${table};`).join('')));
-
-const commitsIn = (directory) =>
-  inFile(directory, (database) =>
-    database
-      .prepare('SELECT body FROM journal')
-      .all()
-      .map(({ body }) => body),
-  );
-
-async function verified(directory) {
-  const storage = openEmbeddedStorage(directory);
-  return verifyJournal(storage, { states: storage.states, viewsKeptSince: 0 }).finally(() => storage.close());
-}
-
-/** Lets a test stand between the runtime and its journal. */
-const aroundLog = (change) => (backend) => ({
-  ...backend,
-  log: (partition) => ({ ...backend.log(partition), ...change(backend.log(partition)) }),
-});
 
 it('goes on after a restart with its timers, subscriptions, triggers and unanswered calls', async () => {
   const directory = scratchFolder();

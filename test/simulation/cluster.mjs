@@ -20,7 +20,7 @@ export class Cluster {
   #lives = 0;
   #closing = false;
 
-  constructor(world, audit, outside, { workers, partitions, snapshotEveryBytes }) {
+  constructor(world, audit, outside, { workers, partitions, snapshotEveryBytes, waitsPerMailbox = 64 }) {
     this.#world = world;
     this.outside = outside;
     this.partitions = partitions;
@@ -28,6 +28,7 @@ export class Cluster {
       ...defaultSettings,
       limits: { ...defaultSettings.limits, expressionMs: 3_600_000 },
       snapshotEveryBytes,
+      waitsPerMailbox,
       requestTimeoutMs: 1000,
     };
     this.journals = Array.from(

@@ -127,6 +127,7 @@ export async function simulate(seed, options = {}) {
     snapshotEveryBytes: random.pick([300, 800, 3000]),
     faults: random.pick([2, 5, 12]),
     stallChance: random.pick([0, 0, 0.03, 0.3]),
+    waitsPerMailbox: random.pick([0, 1, 1, 1, 64, 64]),
   };
   options.trace?.(JSON.stringify({ ...shape, jobs: jobs.map(({ key, action }) => ({ key, action })) }));
   for (const { text } of new Set(jobs.flatMap(({ family }) => family.sources))) options.trace?.(text);

@@ -42,6 +42,7 @@ describe('the simulation', () => {
     'events sent twice',
     'calls repeated',
     'messages deferred',
+    'relays deferred',
     'workflow.yielded',
     'workflow.continued',
     'workflow.suspended',

@@ -43,6 +43,7 @@ export interface Parts {
 
 export function engineSettings(config: Config): Settings {
   return {
+    ...defaultSettings,
     limits: limitsOf(config),
     eventWindowMs: config.eventWindow ?? defaultSettings.eventWindowMs,
     retentionMs: config.retention ?? defaultSettings.retentionMs,

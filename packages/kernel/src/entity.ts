@@ -40,6 +40,8 @@ export interface Decision<State, Record = JournalRecord> {
   state: State | undefined;
   records: Record[];
   messages: Message[];
+  /** For entities in the same slot. They are decided before anything else, so together they act as one entity. */
+  relays?: Message[];
   verdict?: Verdict;
   /** Emitted, and so to be routed to the workflows that listen. */
   events?: CloudEvent[];

@@ -10,6 +10,8 @@ export interface Limits extends DocumentLimits, ExpressionLimits {
   readonly transitions: number;
   /** How many events one mailbox, registration or instance keeps for later waits. The oldest give way. */
   readonly keptEvents: number;
+  /** How large those events may be together. */
+  readonly keptBytes: number;
 }
 
 export interface KernelSettings {
@@ -20,6 +22,8 @@ export interface KernelSettings {
   readonly retentionMs: number;
   /** Of cron schedules that name none. */
   readonly timezone: string;
+  /** Further waits go to a mailbox's annexes. */
+  readonly waitsPerMailbox: number;
 }
 
 const hour = 3_600_000;
@@ -31,6 +35,7 @@ export const defaultLimits: Limits = {
   subflowBreadth: 10_000,
   transitions: 1_000_000,
   keptEvents: 10_000,
+  keptBytes: 32 * 1024 * 1024,
 };
 
 export const defaultKernelSettings: KernelSettings = {
@@ -38,4 +43,5 @@ export const defaultKernelSettings: KernelSettings = {
   eventWindowMs: hour,
   retentionMs: 7 * 24 * hour,
   timezone: 'UTC',
+  waitsPerMailbox: 64,
 };

@@ -39,7 +39,7 @@ export class Audit {
 
   committed(partition, offset, text) {
     const world = this.#world;
-    const { ledger, entries, snapshots = [], deferred = [] } = JSON.parse(text);
+    const { ledger, entries, snapshots = [], deferred = [], relays = [] } = JSON.parse(text);
     world.trace(() => `commit ${partition}@${offset} ${text}`);
     const before = this.ledgers[partition] ?? ledger;
     if (ledger.consumed < before.consumed || ledger.sent < before.sent || ledger.journal !== before.journal) {
@@ -48,7 +48,8 @@ export class Audit {
     this.ledgers[partition] = ledger;
     world.count('commits');
     world.count('snapshots', snapshots.length);
-    world.count('messages deferred', deferred.length);
+    world.count('messages deferred', (deferred.state ?? deferred).length);
+    world.count('relays deferred', (relays.state ?? relays).length);
     this.effects.beginCommit(partition, ledger.sent);
     for (const entry of entries) this.#entry(entry, offset);
   }
@@ -116,8 +117,11 @@ export class Audit {
     this.onPhase(instance);
   }
 
-  #ofMailbox(key, { type, instance, frame }) {
-    const wait = `${key} ${instance}/${frame}`;
+  #ofMailbox(key, { type, instance, frame, branch }) {
+    // An annex has its mailbox's key, with more before the slot.
+    const wait = `${key.slice(0, 36)}${key.slice(-4)} ${instance}/${frame}`;
+    if (type === 'mailbox.annexed') this.#subscribed.add(`${key} ${branch}`);
+    if (type === 'mailbox.vacated') this.#subscribed.delete(`${key} ${branch}`);
     if (type === 'mailbox.unsubscribed') this.#subscribed.delete(wait);
     if (type !== 'mailbox.subscribed') return;
     this.#subscribed.add(wait);

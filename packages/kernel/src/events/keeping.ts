@@ -1,5 +1,6 @@
 import type { World } from '../entity.ts';
 import type { Arrival } from '../models.ts';
+import { measure } from '../values/size.ts';
 
 /** An event that is kept for a wait that has yet to begin. */
 export type KeptEvent = Arrival & { keepUntil: number };
@@ -12,7 +13,13 @@ export function stillKept<Kept extends KeptEvent>(kept: readonly Kept[] | undefi
 
 /** The fields of a record that keeps one more event. `evicts` counts the oldest of `kept`, which give way to it. */
 export function keeping(arrival: Arrival, kept: readonly KeptEvent[], { now, settings }: World): Keeping {
-  const surplus = kept.length + 1 - settings.limits.keptEvents;
+  const { keptEvents, keptBytes } = settings.limits;
+  let room = keptBytes - measure(arrival.event).size;
+  const tooLarge = kept.findLastIndex(({ event }) => {
+    room -= measure(event).size;
+    return room < 0;
+  });
+  const surplus = Math.max(kept.length + 1 - keptEvents, tooLarge + 1);
   return { arrival, keepUntil: now + settings.eventWindowMs, evicts: surplus > 0 ? surplus : undefined };
 }
 

@@ -13,6 +13,9 @@ export const mailboxCommands = [
   z.object({ type: z.literal('subscribe'), ...wait, types, since: time }),
   z.object({ type: z.literal('unsubscribe'), ...wait, consumed }),
   z.object({ type: z.literal('offer'), arrival, keep: z.boolean() }),
+  /** From a mailbox to its annex, and back. */
+  z.object({ type: z.literal('spread'), arrival }),
+  z.object({ type: z.literal('vacate'), branch: z.string() }),
 ] as const;
 
 export type MailboxCommand = z.infer<(typeof mailboxCommands)[number]>;
@@ -21,6 +24,8 @@ export const mailboxRecords = [
   z.object({ type: z.literal('mailbox.subscribed'), ...wait, types }),
   z.object({ type: z.literal('mailbox.unsubscribed'), ...wait, consumed }),
   z.object({ type: z.literal('mailbox.kept'), arrival, keepUntil: time, evicts: z.int().optional() }),
+  z.object({ type: z.literal('mailbox.annexed'), branch: z.string() }),
+  z.object({ type: z.literal('mailbox.vacated'), branch: z.string() }),
 ] as const;
 
 export type MailboxRecord = z.infer<(typeof mailboxRecords)[number]>;

@@ -17,7 +17,11 @@ const worthPacking = 16 * 1024;
 
 /** Frames hold the same data many times over. In memory that is free; this keeps it so on disk. */
 export function pack(state: Json): string {
-  if (fitsIn(state, worthPacking) >= 0) return JSON.stringify({ state });
+  return JSON.stringify(share(state));
+}
+
+export function share(state: Json): Packed {
+  if (fitsIn(state, worthPacking) >= 0) return { state };
 
   const places = new Map<Json, Path>();
   const links: [Path, Path][] = [];
@@ -49,7 +53,7 @@ export function pack(state: Json): string {
     if (size - before >= worthSharing) places.set(value, [...path]);
     return result;
   };
-  return JSON.stringify({ state: visit(state), links });
+  return { state: visit(state), links };
 }
 
 /** Takes ownership of `packed`. */

@@ -102,7 +102,7 @@ export async function say(
   saying: Saying,
   waitMs: number,
 ): Promise<ConversationView> {
-  const person = { user, groups };
+  const person = { user, groups: [...groups] };
   const id = parseInboxId(name) ? name : (await latestOf(inbox, person, name)).id;
   const { verdict, view, entry } = await inbox.ask(id, (frame) => ({ type: 'say', frame, person, saying }));
   if (verdict.type === 'refused') throw refusalFor(verdict);

@@ -56,7 +56,7 @@ export async function actOnTask(inbox: Inbox, person: Person, id: string, reques
   const { verdict, entry } = await inbox.ask(id, (frame) => ({
     type: 'act',
     frame,
-    person: { user, groups },
+    person: { user, groups: [...groups] },
     request,
   }));
   if (verdict.type === 'refused') throw refusalFor(verdict);

@@ -41,7 +41,7 @@ function triggerOf({ input, consumed, triggeredAt = 0 }: Extract<Command, { type
 
 /** What one decision made of an event. Nothing, if it only passed the event on. */
 export function outcomeOf({ to, command }: Message, decision: Decided, world: World): Outcome | undefined {
-  const { verdict, messages, records } = decision;
+  const { verdict, messages, relays, records } = decision;
   if (verdict?.type === 'repeated') return { outcome: 'duplicate', reason: 'its source and id were seen before' };
   if (command.type === 'deliver' || command.type === 'address') return atInstance(nameOf(to), decision);
 
@@ -50,7 +50,7 @@ export function outcomeOf({ to, command }: Message, decision: Decided, world: Wo
     const name = world.programs.byDigest(first.command.digest)?.workflow.name;
     return { outcome: 'started', reason: `it started ${name}`, instance: nameOf(first.to) };
   }
-  if (first) return undefined;
+  if (first || relays?.length) return undefined;
   if (records.length === 0)
     return { outcome: 'unmatched', reason: 'no instance was waiting for it, and it has no key to be kept by' };
   if (command.type !== 'gather') return { outcome: 'kept', reason: 'no instance was waiting with its key' };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { messageModel, packedModel, recordModel } from '#kernel';
 import { laterFormat, Refusal } from '../refusal.ts';
 import { type Damage, isEntry, isSnapshot, salvage } from './damage.ts';
+import { messageListModel } from './messages.ts';
 
 export const journalVersion = 1;
 
@@ -55,7 +56,9 @@ export const commitModel = z.object({
   /** Messages for other partitions. The last one's number is the ledger's `sent`. */
   outbox: z.array(messageModel).optional(),
   /** Messages for this partition that did not fit in the batch. */
-  deferred: z.array(messageModel).optional(),
+  deferred: messageListModel.optional(),
+  /** All the relays that are left, which come before those, the last one first. */
+  relays: messageListModel.optional(),
   /** Commands that could not be decided, kept so that nothing is lost. */
   setAside: z.array(z.object({ message: messageModel, reason: z.string() })).optional(),
   /** How many snapshots and entries follow, each on a line of its own, so that damage cannot hide one. */

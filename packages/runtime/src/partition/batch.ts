@@ -7,6 +7,7 @@ import {
   entityOf,
   isFinal,
   type Message,
+  measure,
   partitionOf,
   type Verdict,
   type World,
@@ -54,6 +55,7 @@ export class Batch {
   private readonly backlogBefore: number;
   private decisions = 0;
   private posted = 0;
+  private outboxBytes = 0;
 
   constructor(partition: number, memory: Memory, services: Services) {
     this.partition = partition;
@@ -66,8 +68,8 @@ export class Batch {
   /** 1 when it is as large as a batch should be. */
   get fullness(): number {
     return Math.max(
-      this.bytes / targetBytes,
-      this.decisions / targetDecisions,
+      (this.bytes + this.outboxBytes) / targetBytes,
+      Math.max(this.decisions, this.posted) / targetDecisions,
       (performance.now() - this.began) / targetMs,
     );
   }
@@ -83,7 +85,7 @@ export class Batch {
     this.decisions++;
     const liveBefore = liveCount(entity.state);
     const decision = entityOf(key).decide(key, entity.state, command, world);
-    const { state, records, messages, events, calls, spans, verdict } = decision;
+    const { state, records, messages, relays, events, calls, spans, verdict } = decision;
     if (records.length > 0) {
       const of = state?.kind === 'instance' ? `${state.workflow.namespace}/${state.workflow.name}` : undefined;
       const entry: Entry = { key, seq: entity.seq + 1, at: world.now, cause: command.type, of, records };
@@ -96,6 +98,7 @@ export class Batch {
     if (arrival && outcome) this.fates.push(fateOf(arrival, outcome));
     for (const span of spans ?? []) this.spans.push(span);
     for (const message of messages) this.post(message);
+    if (relays) this.memory.backlog.relay(relays);
     for (const event of events ?? []) {
       for (const message of this.services.route({ event, at: world.now }, world)) this.post(message);
     }
@@ -105,15 +108,12 @@ export class Batch {
 
   /** Brings the ledger up to date, and gives all of the commit but its entries. */
   seal(): CommitHead {
-    const { ledger, backlog } = this.memory;
-    const oldest = backlog.peek();
+    const { ledger, backlog, end } = this.memory;
     ledger.sent += this.outbox.length;
-    ledger.backlog = oldest && { length: backlog.length, from: oldest.offset };
-    const deferred = backlog.last(this.posted).map(({ message }) => message);
     return {
       ledger,
       outbox: unlessEmpty(this.outbox),
-      deferred: unlessEmpty(deferred),
+      ...backlog.seal(ledger, end),
       setAside: unlessEmpty(this.setAside),
     };
   }
@@ -140,10 +140,12 @@ export class Batch {
 
   /** A message within the partition is decided in this very batch if there is room, and then is never written. */
   private post(message: Message): void {
-    if (partitionOf(message.to, this.services.backend.partitions) !== this.partition) this.outbox.push(message);
-    else {
-      this.memory.backlog.push({ message, offset: this.memory.end });
-      this.posted++;
+    this.posted++;
+    if (partitionOf(message.to, this.services.backend.partitions) === this.partition) {
+      this.memory.backlog.push(message, this.memory.end);
+    } else {
+      this.outbox.push(message);
+      this.outboxBytes += measure(message).size;
     }
   }
 }

@@ -46,7 +46,9 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
   for (;;) {
     // A submission's consequences are decided before the next submission, unless they outgrow the batch.
     draining &&= backlog.length === 0 || batch.fullness < 2;
-    const internal = draining ? backlog.shift()?.message : undefined;
+    const { isRelaying } = backlog;
+    if (isRelaying && batch.fullness >= 3) return batch;
+    const internal = draining || isRelaying ? backlog.shift() : undefined;
     const room =
       internal || (backlog.length > 0 ? taken.length < turnsBesideBacklog : taken.length === 0 || batch.fullness < 1);
     const submission = !internal && room ? queue.shift() : undefined;
@@ -82,7 +84,7 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
 
 function upcoming({ memory, queue }: Desk, source: 'queue' | 'backlog'): EntityKey[] {
   if (source === 'queue') return queue.first(lookAhead).map(({ envelope }) => envelope.to);
-  return memory.backlog.first(lookAhead).map(({ message }) => message.to);
+  return memory.backlog.upcoming(lookAhead);
 }
 
 /** Accounts for a submission in the ledger, and gives its message unless it is a repeat or has none. */

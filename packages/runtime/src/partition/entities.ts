@@ -59,7 +59,7 @@ export class Entities {
 
   /**
    * How many times as long as usual the next save should wait. A save writes each changed entity whole, so one that is
-   * very large, such as a mailbox with a crowd in it, would otherwise cost more the longer it grew.
+   * very large, such as a mailbox that keeps many events, would otherwise cost more the longer it grew.
    */
   get patience(): number {
     return Math.max(1, this.largestChanged / ordinaryBytes);

@@ -245,7 +245,7 @@ export class Partition implements OpenPartition {
   private isStillDeferred({ envelope: { to, command, view } }: Submission): boolean {
     const { backlog } = this.memory;
     if (backlog.length === 0 || command || !view || this.closing || this.live(to)) return false;
-    return backlog.last().some(({ message }) => message.to === to);
+    return backlog.hasAnyFor(to);
   }
 
   private release(batch: Batch, commit: Commit, offset: number, bytes: number): void {

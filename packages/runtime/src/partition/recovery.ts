@@ -1,27 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { kindOf, type Message } from '#kernel';
+import { kindOf } from '#kernel';
 import { beyondRecovery, type Commit, decodeCommit, type Ledger, ledgerModel } from '../journal/commit.ts';
 import { foldEntry, follows } from '../journal/fold.ts';
 import type { Log } from '../ports/log.ts';
 import type { Logger } from '../ports/logger.ts';
 import type { StateStore } from '../ports/states.ts';
-import { Queue } from '../queue.ts';
 import { entityFields } from '../telemetry/instance-log.ts';
+import { Backlog } from './backlog.ts';
 import { blank, Entities, type Tracked } from './entities.ts';
 import { Refolding } from './refolding.ts';
-
-export interface Deferred {
-  readonly message: Message;
-  /** The commit that holds it. */
-  readonly offset: number;
-}
 
 /** All that a partition decides from. It runs ahead of the journal by one batch at most. */
 export interface Memory {
   readonly entities: Entities;
   readonly ledger: Ledger;
-  readonly backlog: Queue<Deferred>;
+  readonly backlog: Backlog;
   /** Where the next commit must land. */
   end: number;
 }
@@ -60,7 +54,7 @@ export async function recover(log: Log, store: StateStore, logger: Logger, signa
     entities = new Entities(store);
     await replaySnapshots(entities, replay);
   }
-  return { entities, ledger, backlog: await readBacklog(replay), end };
+  return { entities, ledger, backlog: await Backlog.read(log, ledger, end), end };
 }
 
 function newLedger(end: number): Ledger {
@@ -131,16 +125,6 @@ async function replayInto(
   }
   entities.save({ offset: end, text }, refolding.time);
   return true;
-}
-
-async function readBacklog({ log, ledger, end }: Replay): Promise<Queue<Deferred>> {
-  const backlog = new Queue<Deferred>();
-  if (!ledger.backlog) return backlog;
-  for await (const logged of log.read(ledger.backlog.from, end)) {
-    for (const message of decodeCommit(logged).deferred ?? []) backlog.push({ message, offset: logged.offset });
-  }
-  while (backlog.length > ledger.backlog.length) backlog.shift();
-  return backlog;
 }
 
 /** Undoes a decision that threw half-way: reads the entity again from the store, the tail and the batch so far. */

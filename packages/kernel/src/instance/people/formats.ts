@@ -5,9 +5,9 @@ import { frameId, json, jsonObject } from '../../models.ts';
 // The commands and records of user tasks and conversations.
 
 /** Who acts, as the edge has established it. */
-const person = z.object({ user: z.string().optional(), groups: z.array(z.string()).readonly() });
+const person = z.object({ user: z.string().optional(), groups: z.array(z.string()) });
 
-export type Person = z.infer<typeof person>;
+export type Person = { user?: string; groups: readonly string[] };
 
 const data = jsonObject.optional();
 
