@@ -1,4 +1,5 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { checkEvent } from '#runtime';
 import { event, eventually, testEngine } from '../support/engine.ts';
 
 const endless = `do: [{t: {try: [{spin: {set: '\${ .n += 1 }', then: spin}}], catch: {retry: {}}}}]`;
@@ -110,4 +111,67 @@ it('removes finished instances from the views after their retention, and never a
   expect(await listed(6)).toEqual([waiting.id, faulted.id, done.id]);
   expect(await listed(2)).toEqual([waiting.id]);
   await expect(mill.engine.control(faulted.id, 'retry')).rejects.toMatchObject({ reason: 'not-found' });
+});
+
+describe('an instance in which things pile up', () => {
+  const limits = { instanceBytes: 100_000 };
+  const scans = (count) => Array.from({ length: count }, (_, n) => event('scan', `${n}`.padEnd(10_000, 'x')));
+  const endlessly = "{to: {any: [{with: {type: scan}}], until: 'false'}}";
+  const overflow = { status: 'faulted', error: { detail: expect.stringContaining('(limits.instanceBytes)') } };
+
+  it('faults on events that its foreach is too slow for', async () => {
+    const mill = await testEngine({ limits });
+    const instance = await mill.start(`do: [{l: {listen: ${endlessly}, foreach: {do: [{w: {wait: P1D}}]}}}]`);
+    await mill.send(...scans(9));
+    await mill.until(instance);
+    await mill.send(...scans(13).slice(9));
+    await mill.until(instance, overflow);
+  });
+
+  it('faults on events that come while it is suspended, and listens again after a retry', async () => {
+    const mill = await testEngine({ limits });
+    const instance = await mill.start('do: [{l: {listen: {to: {one: {with: {type: scan}}}}}}]');
+    await mill.engine.control(instance.id, 'suspend');
+    await mill.send(...scans(20));
+    await mill.until(instance, overflow);
+    await mill.engine.control(instance.id, 'retry');
+    await mill.send(event('scan', 'fresh'));
+    expect(await mill.outputOf(instance)).toEqual(['fresh']);
+  });
+
+  it('faults on the results of its branches, before the last is in', async () => {
+    let calls = 0;
+    const mill = await testEngine({ limits, functions: { fetch: () => `${calls++}`.padEnd(10_000, 'x') } });
+    const branches = Array.from({ length: 20 }, (_, n) => `{b${n}: {call: fetch}}`);
+    await mill.until(await mill.start(`do: [{f: {fork: {branches: [${branches}, {w: {wait: P1D}}]}}}]`), overflow);
+  });
+
+  it('goes on if it only writes much, and holds little', async () => {
+    const mill = await testEngine({ limits });
+    const instance = await mill.start(`do: [{l: {listen: ${endlessly}, foreach: {do: [{s: {set: {a: 1}}}]}}}]`);
+    await mill.send(...scans(50));
+    await mill.until(instance);
+    expect((await mill.history(instance)).filter(({ type }) => type === 'event.consumed')).toHaveLength(50);
+  });
+});
+
+it('drops the oldest groups of a trigger that have become too large together', async () => {
+  const mill = await testEngine({ limits: { keptBytes: 25_000 } });
+  const on = '{all: [{with: {type: left}}, {with: {type: right}}]}';
+  const workflow = await mill.deploy(`{schedule: {on: ${on}}, do: [{s: {set: '\${ .[0].data.n }'}}]}`);
+  await mill.send(...[1, 2, 3, 4].map((n) => event('left', { n, text: 'x'.repeat(10_000) })));
+  await mill.send(event('right'), event('right'), event('right'));
+  await mill.engine.settled();
+  expect(await Promise.all((await mill.instancesOf(workflow)).map(mill.outputOf))).toEqual([3, 4]);
+});
+
+it('counts an event by its bytes as JSON, whether it is emitted or comes in', async () => {
+  const limits = { documentBytes: 10_000 };
+  const mill = await testEngine({ limits });
+  const emit = `do: [{e: {emit: {event: {with: {source: 'https://example.com', type: t, data: '\${ . }'}}}}}]`;
+  for (const data of ['\u0001'.repeat(2000), '語'.repeat(4000)]) {
+    expect((await mill.run(emit, data)).error.detail).toContain('the event is larger than the limit of 10000 bytes');
+    expect(() => checkEvent(event('t', data), mill.engine.settings.limits)).toThrow('limit of 10000 bytes');
+  }
+  expect((await mill.run(emit, '語'.repeat(3000))).status).toBe('completed');
 });

@@ -48,4 +48,4 @@ export { isoTime } from './time.ts';
 export { triggerMessage, triggerScope } from './trigger/starting.ts';
 export { mask, maskText, secretTexts } from './values/masking.ts';
 export { type Packed, pack, packedModel, share, unpack } from './values/packing.ts';
-export { measure } from './values/size.ts';
+export { exceeds, measure } from './values/size.ts';

@@ -12,6 +12,8 @@ export interface Limits extends DocumentLimits, ExpressionLimits {
   readonly keptEvents: number;
   /** How large those events may be together. */
   readonly keptBytes: number;
+  /** All that one instance holds at a time: its tasks' data and results, and the events that it has yet to work off. */
+  readonly instanceBytes: number;
 }
 
 export interface KernelSettings {
@@ -36,6 +38,7 @@ export const defaultLimits: Limits = {
   transitions: 1_000_000,
   keptEvents: 10_000,
   keptBytes: 32 * 1024 * 1024,
+  instanceBytes: 64 * 1024 * 1024,
 };
 
 export const defaultKernelSettings: KernelSettings = {

@@ -56,6 +56,7 @@ const limits = {
   transitions: setting(whole(1), 'data', 'n', 'tasks in a row without a wait or a call (1000000)'),
   keptEvents: setting(whole(1), 'data', 'n', 'events that one mailbox or instance keeps for later waits (10000)'),
   keptBytes: setting(size, 'data', 'size', 'how large those events may be together (32MiB)'),
+  instanceBytes: setting(size, 'data', 'size', 'all that one instance holds at a time (64MiB)'),
 };
 
 const storage = {

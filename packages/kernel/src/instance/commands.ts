@@ -68,6 +68,8 @@ export const instanceCommands = [
   z.object({ type: z.literal('wake'), due: time }),
   /** Replaces a live instance's data, or with `merge` patches it. */
   z.object({ type: z.literal('amend'), data: json, merge: z.boolean() }),
+  /** The runtime has found its state past `limits.instanceBytes`. */
+  z.object({ type: z.literal('overflow') }),
   z.object({ type: z.literal('cancel') }),
   z.object({ type: z.literal('suspend') }),
   z.object({ type: z.literal('resume') }),

@@ -17,7 +17,7 @@ import { cancelInstance, meetDeadline } from './diversion.ts';
 import { abortWorkflow } from './ending.ts';
 import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
-import { newRun, type Run, record } from './run.ts';
+import { newRun, pastLimit, type Run, record } from './run.ts';
 import { hasEnded, type InstanceState } from './state.ts';
 import { noteBreadth } from './subflows.ts';
 import { fireTimers, timersOf } from './timers.ts';
@@ -100,6 +100,10 @@ function obey(run: Run, command: InstanceCommand): void {
       const obstacle = amend(run, command);
       if (obstacle !== undefined) refuse(obstacle);
       return;
+    }
+    case 'overflow': {
+      const limit = `the limit of ${run.world.settings.limits.instanceBytes} bytes (limits.instanceBytes)`;
+      throw pastLimit(`the data, results and pending events of the instance are larger together than ${limit}`);
     }
     case 'cancel':
       if (phase === 'completed') refuse('it is too late to cancel it');

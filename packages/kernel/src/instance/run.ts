@@ -5,7 +5,7 @@ import type { Verdict, World } from '../entity.ts';
 import { instanceKey } from '../keys.ts';
 import type { Change } from '../values/change.ts';
 import { difference } from '../values/difference.ts';
-import { measure } from '../values/size.ts';
+import { exceeds, measure } from '../values/size.ts';
 import type { InstanceCommand } from './commands.ts';
 import { evolve } from './evolve/evolve.ts';
 import type { InstanceRecord } from './records.ts';
@@ -80,9 +80,19 @@ export function checkedSize({ world }: Setting, what: string, value: Json): numb
   const { size, depth } = measure(value, documentDepth);
   if (depth > documentDepth)
     throw pastLimit(`${what} is nested deeper than the limit of ${documentDepth} (limits.documentDepth)`);
-  if (size > documentBytes)
-    throw pastLimit(`${what} is larger than the limit of ${documentBytes} bytes (limits.documentBytes)`);
+  if (size > documentBytes) throw tooLarge(what, documentBytes);
   return size;
+}
+
+/** An event may have to fit in a Kafka record, so its escapes and wide characters count too. */
+export function checkEventSize(setting: Setting, event: Json): void {
+  const { documentBytes } = setting.world.settings.limits;
+  checkedSize(setting, 'the event', event);
+  if (exceeds(event, documentBytes)) throw tooLarge('the event', documentBytes);
+}
+
+function tooLarge(what: string, limit: number): ProblemError {
+  return pastLimit(`${what} is larger than the limit of ${limit} bytes (limits.documentBytes)`);
 }
 
 export function written(setting: Setting, what: string, base: Json, value: Json): Change | undefined {

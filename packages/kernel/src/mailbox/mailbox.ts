@@ -13,6 +13,9 @@ type Outcome = Decision<MailboxState, MailboxRecord>;
 type CommandOf<Type> = Extract<MailboxCommand, { type: Type }>;
 type State = MailboxState | undefined;
 
+/** Early events are sent in groups, since all of them might not fit in a Kafka record. */
+const groupSize = 128 * 1024;
+
 function decide(key: EntityKey, state: State, command: MailboxCommand, world: World): Outcome {
   switch (command.type) {
     case 'subscribe':
@@ -39,7 +42,7 @@ function subscribe(key: EntityKey, state: State, command: CommandOf<'subscribe'>
   return { ...decided(evolve, state, world, records, early), relays: [{ to: annexKey(key, branch), command }] };
 }
 
-/** The kept events that a new wait may have, in groups that each fit in a message. */
+/** The kept events that a new wait may have. */
 function earlyFor(state: State, { instance, types, since }: CommandOf<'subscribe'>, world: World): Arrival[][] {
   const groups: Arrival[][] = [];
   let room = 0;
@@ -48,7 +51,7 @@ function earlyFor(state: State, { instance, types, since }: CommandOf<'subscribe
     const { size } = measure(event);
     if (size > room) {
       groups.push([]);
-      room = world.settings.limits.documentBytes;
+      room = groupSize;
     }
     groups.at(-1)?.push({ event, at });
     room -= size;

@@ -15,7 +15,7 @@ export const triggerRecords = [
     filter: z.int(),
     bound: z.record(z.string(), z.string().nullable()).optional(),
   }),
-  /** Drops this many of the oldest groups, whose other events did not come in time. */
+  /** Drops this many of the oldest groups, whose other events did not come in time or which are past `keptBytes`. */
   z.object({ type: z.literal('trigger.lapsed'), groups: z.int() }),
   z.object({ type: z.literal('trigger.fired'), group: z.int(), instance: z.string() }),
 ] as const;

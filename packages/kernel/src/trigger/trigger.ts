@@ -5,6 +5,7 @@ import { identityOf } from '../events/identity.ts';
 import { filtersOf, findMatch, isSatisfied, type Keys, noteMatch, type Progress } from '../events/matching.ts';
 import { type EntityKey, slotOf } from '../keys.ts';
 import { programOf } from '../programs.ts';
+import { measure } from '../values/size.ts';
 import type { TriggerCommand, TriggerRecord } from './formats.ts';
 import { startByEvents, triggerKeys, triggerScope } from './starting.ts';
 
@@ -17,7 +18,12 @@ type Outcome = Decision<TriggerState, TriggerRecord>;
 
 function decide(key: EntityKey, state: TriggerState | undefined, command: TriggerCommand, world: World): Outcome {
   const within = programOf(world, command.digest).schedule?.within ?? Number.POSITIVE_INFINITY;
-  const groups = (state?.groups.findLastIndex(({ since }) => since + within < command.arrival.at) ?? -1) + 1;
+  let room = world.settings.limits.keptBytes;
+  const lapses = ({ since, events }: Group): boolean => {
+    for (const event of events) room -= measure(event).size;
+    return room < 0 || since + within < command.arrival.at;
+  };
+  const groups = (state?.groups.findLastIndex(lapses) ?? -1) + 1;
   if (groups === 0) return gather(key, state, command, world);
   const lapsed: TriggerRecord = { type: 'trigger.lapsed', groups };
   const rest = gather(key, evolve(state, lapsed), command, world);

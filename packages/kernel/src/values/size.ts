@@ -19,6 +19,12 @@ export function measure(value: Json, maxDepth = Number.POSITIVE_INFINITY): Exten
   return extent;
 }
 
+/** Whether its JSON text in UTF-8 is longer than this. One character takes six bytes at most. */
+export function exceeds(value: Json, bytes: number): boolean {
+  const { size } = measure(value);
+  return size > bytes || (6 * size > bytes && Buffer.byteLength(JSON.stringify(value)) > bytes);
+}
+
 function sizeAt(value: Json, level: number, maxDepth: number, whole: Extent): number {
   if (typeof value === 'string') return value.length + 2;
   if (typeof value === 'number') return (value | 0) === value && value >= 0 && value < 10 ? 1 : String(value).length;

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { ValidateFunction } from 'ajv';
 import type { CloudEvent, DocumentLimits } from '#dsl';
 import { isObject, type Json, type JsonObject, typeName } from '#expressions';
-import { measure } from '#kernel';
+import { exceeds, measure } from '#kernel';
 import { Refusal } from '../refusal.ts';
 import { tooLarge } from './payload.ts';
 
@@ -29,11 +29,11 @@ function loadOfficialSchema(): ValidateFunction<CloudEvent> {
 /** Returns the value itself, with nothing added or dropped, if it is an event in the JSON format. */
 export function checkEvent(value: Json, limits: DocumentLimits): CloudEvent {
   if (!isObject(value)) throw invalid(`An event must be an object, but this is of type ${typeName(value)}`);
-  const { size, depth } = measure(value, limits.documentDepth);
+  const { depth } = measure(value, limits.documentDepth);
   if (depth > limits.documentDepth) {
     throw invalid(`The event is nested deeper than the documentDepth limit of ${limits.documentDepth} levels`);
   }
-  if (size > limits.documentBytes) throw tooLarge('The event', limits);
+  if (exceeds(value, limits.documentBytes)) throw tooLarge('The event', limits);
   assertSchema(value);
   if (value.specversion !== '1.0' && value.specversion !== '0.3') throw unexpected(value, 'specversion');
   for (const name in value) checkMember(value, name);

@@ -16,7 +16,7 @@ import { arrivalIn, fateOf, outcomeOf } from '../insight/fates.ts';
 import type { CommitHead, Entry } from '../journal/commit.ts';
 import type { Fate } from '../ports/views.ts';
 import { type Services, worldOf } from '../services.ts';
-import type { Tracked } from './entities.ts';
+import { hasOutgrown, type Tracked } from './entities.ts';
 import type { Memory } from './recovery.ts';
 
 /** An entity that has new records in the batch. */
@@ -99,6 +99,9 @@ export class Batch {
     for (const span of spans ?? []) this.spans.push(span);
     for (const message of messages) this.post(message);
     if (relays) this.memory.backlog.relay(relays);
+    if (liveCount(entity.state) > 0 && hasOutgrown(entity, world.settings.limits.instanceBytes)) {
+      this.memory.backlog.relay([{ to: key, command: { type: 'overflow' } }]);
+    }
     for (const event of events ?? []) {
       for (const message of this.services.route({ event, at: world.now }, world)) this.post(message);
     }
@@ -122,6 +125,7 @@ export class Batch {
     this.entries.push(entry);
     this.texts.push(text);
     this.bytes += text.length;
+    entity.weight += text.length;
     if (entity.seq === 0) entity.since = this.memory.end;
     entity.seq += entry.records.length;
     if (this.touched.has(entry.key)) return;

@@ -10,6 +10,8 @@ export interface Tracked extends Folded {
   standing: Standing;
   /** Its size in the store, or 0 if it is not there. */
   storedSize: number;
+  /** Its size when it was last packed, and the journal text that it has written since. */
+  weight: number;
 }
 
 export interface AlarmPage {
@@ -33,6 +35,13 @@ const expiryMarginMs = 5 * 60_000;
 
 export function hasExpired({ standing }: Tracked, now: number): boolean {
   return standing.expires !== undefined && standing.expires <= now;
+}
+
+/** Packs it only once it may be a quarter past the limit, which keeps the cost in proportion to what it writes. */
+export function hasOutgrown(entity: Tracked, limit: number): boolean {
+  if (entity.weight <= 1.25 * limit) return false;
+  entity.weight = pack(entity.state ?? null).length;
+  return entity.weight > limit;
 }
 
 /**
@@ -78,7 +87,15 @@ export class Entities {
     if (!stored) return undefined;
     const { seq, since, due, expires, busy, packed } = stored;
     const state = this.unpacked(key, packed);
-    const entity: Tracked = { key, state, seq, since, standing: { due, expires, busy }, storedSize: packed.length };
+    const entity: Tracked = {
+      key,
+      state,
+      seq,
+      since,
+      standing: { due, expires, busy },
+      storedSize: packed.length,
+      weight: packed.length,
+    };
     this.keep(entity);
     return entity;
   }
@@ -156,7 +173,7 @@ export class Entities {
     this.changed.clear();
     this.largestChanged = 0;
     for (const [entity, size] of kept) {
-      entity.storedSize = size;
+      entity.storedSize = entity.weight = size;
       this.keep(entity);
     }
   }
@@ -194,5 +211,5 @@ function inTurn(a: Alarm, b: Alarm): number {
 }
 
 export function blank(key: EntityKey, storedSize = 0): Tracked {
-  return { key, state: undefined, seq: 0, since: 0, standing: {}, storedSize };
+  return { key, state: undefined, seq: 0, since: 0, standing: {}, storedSize, weight: 0 };
 }

@@ -1,7 +1,7 @@
 import type { CloudEvent, EmitTask } from '#dsl';
 import { isoTime } from '../../time.ts';
 import type { Behaviour } from '../behaviour.ts';
-import { checkedSize, record } from '../run.ts';
+import { checkEventSize, record } from '../run.ts';
 import { scopeOf } from '../scope.ts';
 import { contextOf } from '../trace.ts';
 import { complete } from '../transitions/complete.ts';
@@ -17,7 +17,7 @@ export const emit: Behaviour<EmitTask> = {
       ...task.event(frame.input, scopeOf(run, frame, task)),
       millracefrom: state.id,
     };
-    checkedSize(run, 'the event', event);
+    checkEventSize(run, event);
     record(run, { type: 'event.emitted', frame: frame.id, event });
     run.events.push(event);
     complete(run, frame, task, event);
