@@ -8,11 +8,14 @@ import type { HistoryItem } from './api.ts';
 import { unknownInstance } from './instances.ts';
 import type { Partitions } from './partitions.ts';
 
-function historyItems({ seq, at, cause, records }: Entry): HistoryItem[] {
+/** Up to `count` of an entry's records, from number `from` on. */
+function historyItems({ seq, at, cause, records }: Entry, from: number, count: number): HistoryItem[] {
   const time = isoTime(at);
+  const skipped = Math.max(0, from - seq);
   return records
+    .slice(skipped, skipped + count)
     .filter(isInstanceRecord)
-    .map((record, position) => ({ seq: seq + position, at: time, cause, ...record }));
+    .map((record, position) => ({ seq: seq + skipped + position, at: time, cause, ...record }));
 }
 
 /** Waits until the views know where all of the instance's records are, and gives their number. */
@@ -34,7 +37,7 @@ export async function history(
   const length = await projectedLength(partitions, id);
   const items: HistoryItem[] = [];
   for await (const entry of entriesOf(backend, id, after + 1)) {
-    for (const item of historyItems(entry)) if (item.seq > after && items.length < limit) items.push(item);
+    for (const item of historyItems(entry, after + 1, limit - items.length)) items.push(item);
     if (items.length >= limit) break;
   }
   const last = items.at(-1)?.seq;
