@@ -1,3 +1,4 @@
+export { editDistance } from './edit-distance.ts';
 export * from './errors.ts';
 export * from './jq/program.ts';
 export { parseJq } from './jq/syntax/parser.ts';

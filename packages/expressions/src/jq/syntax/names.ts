@@ -1,3 +1,4 @@
+import { editDistance } from '../../edit-distance.ts';
 import { ExpressionSyntaxError } from '../../errors.ts';
 import { builtinSignatures, signature } from './signatures.ts';
 import { type JqNode, type JqNodeOf, jqChildren, patternVariables } from './tree.ts';
@@ -71,18 +72,4 @@ function suggest({ name, args }: JqNodeOf<'call'>, known: readonly string[]): st
     if (distance < least) [nearest, least] = [candidate, distance];
   }
   return nearest && `did you mean \`${nearest}\`?`;
-}
-
-function editDistance(from: string, to: string): number {
-  let row = Array.from({ length: to.length }, (_, column) => column + 1);
-  for (let line = 0; line < from.length; line++) {
-    let diagonal = line;
-    let left = line + 1;
-    row = row.map((above, column) => {
-      left = Math.min(above + 1, left + 1, diagonal + (from[line] === to[column] ? 0 : 1));
-      diagonal = above;
-      return left;
-    });
-  }
-  return row.at(-1) ?? from.length;
 }
