@@ -134,3 +134,19 @@ it('writes the input that many subflows share once while they wait their turn', 
   await mill.close();
   expect(Math.max(...commitsIn(directory).map(({ length }) => length))).toBeLessThan(2e6);
 });
+
+it('spreads the starts of subflows whose large inputs all differ over several commits', async () => {
+  let largest = 0;
+  const wrap = aroundLog((log) => ({
+    append(offset, text) {
+      largest = Math.max(largest, text.length);
+      return log.append(offset, text);
+    },
+  }));
+  const mill = await testEngine({ wrap });
+  const { namespace, name, version } = await mill.deploy('do: [{s: {set: {done: true}}}]');
+  const run = (index) => ({ workflow: { namespace, name, version, input: { prompt: `\${ "${index}: " + . }` } } });
+  const branches = times(40, (index) => ({ [`b${index}`]: { run: run(index) } }));
+  expect(await mill.output({ do: [{ f: { fork: { branches } } }] }, 'x'.repeat(1e6))).toHaveLength(40);
+  expect(largest).toBeLessThan(25e6);
+});

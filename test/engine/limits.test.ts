@@ -128,15 +128,21 @@ describe('an instance in which things pile up', () => {
     await mill.until(instance, overflow);
   });
 
-  it('faults on events that come while it is suspended, and listens again after a retry', async () => {
-    const mill = await testEngine({ limits });
-    const instance = await mill.start('do: [{l: {listen: {to: {one: {with: {type: scan}}}}}}]');
+  it('faults on events that come while it is suspended, and calls and listens again after a retry', async () => {
+    const answers = [];
+    const mill = await testEngine({ limits, functions: { ask: () => new Promise((answer) => answers.push(answer)) } });
+    const branches = '[{c: {call: ask}}, {l: {listen: {to: {one: {with: {type: scan}}}}}}]';
+    const instance = await mill.start(`do: [{f: {fork: {branches: ${branches}}}}]`);
+    await eventually(() => expect(answers).toHaveLength(1));
     await mill.engine.control(instance.id, 'suspend');
+    answers[0]('held');
+    await mill.engine.settled();
     await mill.send(...scans(20));
     await mill.until(instance, overflow);
-    await mill.engine.control(instance.id, 'retry');
+    for (const action of ['retry', 'suspend', 'resume']) await mill.engine.control(instance.id, action);
+    await eventually(() => answers[1]('asked again'));
     await mill.send(event('scan', 'fresh'));
-    expect(await mill.outputOf(instance)).toEqual(['fresh']);
+    expect(await mill.outputOf(instance)).toEqual(['asked again', ['fresh']]);
   });
 
   it('faults on the results of its branches, before the last is in', async () => {
@@ -144,6 +150,14 @@ describe('an instance in which things pile up', () => {
     const mill = await testEngine({ limits, functions: { fetch: () => `${calls++}`.padEnd(10_000, 'x') } });
     const branches = Array.from({ length: 20 }, (_, n) => `{b${n}: {call: fetch}}`);
     await mill.until(await mill.start(`do: [{f: {fork: {branches: [${branches}, {w: {wait: P1D}}]}}}]`), overflow);
+  });
+
+  it('faults on results that are large, although their records are small', async () => {
+    const mill = await testEngine({ limits });
+    const branches = Array.from({ length: 20 }, (_, n) => `{b${n}: {set: '\${ .rows[0] = ${n} }'}}`);
+    const rows = Array.from({ length: 100 }, (_, n) => `${n}`.padEnd(200, 'x'));
+    const definition = `do: [{f: {fork: {branches: [${branches}, {w: {wait: P1D}}]}}}]`;
+    await mill.until(await mill.start(definition, { rows }), overflow);
   });
 
   it('goes on if it only writes much, and holds little', async () => {

@@ -43,6 +43,8 @@ export interface Decision<State, Record = JournalRecord> {
   /** For entities in the same slot. They are decided before anything else, so together they act as one entity. */
   relays?: Message[];
   verdict?: Verdict;
+  /** The size of the values that it made. A record may tell of a large one in a few bytes. */
+  weight?: number;
   /** Emitted, and so to be routed to the workflows that listen. */
   events?: CloudEvent[];
   spans?: EndedSpan[];
@@ -79,6 +81,7 @@ export function decided<State, Record>(
   world: World,
   records: Record[],
   messages: Message[] = [],
+  relays?: Message[],
 ): Decision<State, Record> {
-  return { state: records.reduce((next, record) => evolve(next, record, world.now), state), records, messages };
+  return { state: records.reduce((next, record) => evolve(next, record, world.now), state), records, messages, relays };
 }

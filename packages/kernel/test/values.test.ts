@@ -78,13 +78,18 @@ describe('a packed state', () => {
     const { frames } = unpack(JSON.parse(text));
     expect(frames[19].data.doc).toBe(frames[0].data.doc);
   });
+
+  it('is no larger for repeated parts that lie under a long key', () => {
+    const state = { [large('k', 20_000)]: Array(100).fill(large('x')) };
+    expect(pack(state).length).toBeLessThan(JSON.stringify(state).length + 100);
+  });
 });
 
 describe('measuring', () => {
   it('sizes a value that doubles by sharing without walking all of it', () => {
     let value = large('x');
     for (let level = 0; level < 60; level++) value = [value, value];
-    expect(measure(value)).toEqual({ size: expect.toSatisfy((size) => size > 2 ** 60), depth: 60 });
+    expect(measure(value)).toMatchObject({ size: expect.toSatisfy((size) => size > 2 ** 60), depth: 60 });
   });
 
   it('finds that a value is too deep without overflowing the stack, also through a part that it knows', () => {

@@ -33,6 +33,7 @@ export interface Run extends Setting {
   /** The call or subflow whose answer is being decided, and which therefore needs no cancelling. */
   answered?: string;
   verdict?: Verdict;
+  weight: number;
 }
 
 export function newRun(state: InstanceState, program: Program, world: World): Run {
@@ -46,6 +47,7 @@ export function newRun(state: InstanceState, program: Program, world: World): Ru
     spans: [],
     calls: { wanted: [], abandoned: [] },
     agenda: [],
+    weight: 0,
   };
 }
 
@@ -75,19 +77,20 @@ export function taskOf({ program }: Setting, { task: id }: Pick<Frame, 'task'>):
 }
 
 /** The size of a value that is about to enter the state. Past a limit, it faults the task instead. */
-export function checkedSize({ world }: Setting, what: string, value: Json): number {
-  const { documentBytes, documentDepth } = world.settings.limits;
-  const { size, depth } = measure(value, documentDepth);
+export function checkedSize(run: Run, what: string, value: Json): number {
+  const { documentBytes, documentDepth } = run.world.settings.limits;
+  const { size, depth, known } = measure(value, documentDepth);
   if (depth > documentDepth)
     throw pastLimit(`${what} is nested deeper than the limit of ${documentDepth} (limits.documentDepth)`);
   if (size > documentBytes) throw tooLarge(what, documentBytes);
+  run.weight += size - known;
   return size;
 }
 
 /** An event may have to fit in a Kafka record, so its escapes and wide characters count too. */
-export function checkEventSize(setting: Setting, event: Json): void {
-  const { documentBytes } = setting.world.settings.limits;
-  checkedSize(setting, 'the event', event);
+export function checkEventSize(run: Run, event: Json): void {
+  const { documentBytes } = run.world.settings.limits;
+  checkedSize(run, 'the event', event);
   if (exceeds(event, documentBytes)) throw tooLarge('the event', documentBytes);
 }
 
@@ -95,8 +98,8 @@ function tooLarge(what: string, limit: number): ProblemError {
   return pastLimit(`${what} is larger than the limit of ${limit} bytes (limits.documentBytes)`);
 }
 
-export function written(setting: Setting, what: string, base: Json, value: Json): Change | undefined {
-  return value === base ? undefined : difference(base, value, checkedSize(setting, what, value));
+export function written(run: Run, what: string, base: Json, value: Json): Change | undefined {
+  return value === base ? undefined : difference(base, value, checkedSize(run, what, value));
 }
 
 export function pastLimit(detail: string): ProblemError {

@@ -1,10 +1,9 @@
 import type { CloudEvent } from '#dsl';
 import type { Message } from '../commands.ts';
 import { type Decision, decided, type Entity, type World } from '../entity.ts';
-import { keeping, stillKept } from '../events/keeping.ts';
+import { keeping, sizeOfKept, stillKept } from '../events/keeping.ts';
 import { type EntityKey, instanceKey } from '../keys.ts';
 import type { Arrival } from '../models.ts';
-import { measure } from '../values/size.ts';
 import { annexKey, branchFor, holderOf, topOf } from './annexes.ts';
 import type { MailboxCommand, MailboxRecord } from './formats.ts';
 import { evolve, holdsWaits, type MailboxState, standing, waitName } from './state.ts';
@@ -39,7 +38,7 @@ function subscribe(key: EntityKey, state: State, command: CommandOf<'subscribe'>
     return decided(evolve, state, world, [{ type: 'mailbox.subscribed', instance, frame, types }], early);
   }
   const records: MailboxRecord[] = state?.annexes?.includes(branch) ? [] : [{ type: 'mailbox.annexed', branch }];
-  return { ...decided(evolve, state, world, records, early), relays: [{ to: annexKey(key, branch), command }] };
+  return decided(evolve, state, world, records, early, [{ to: annexKey(key, branch), command }]);
 }
 
 /** The kept events that a new wait may have. */
@@ -48,7 +47,7 @@ function earlyFor(state: State, { instance, types, since }: CommandOf<'subscribe
   let room = 0;
   for (const { event, at, consumedBy } of stillKept(state?.kept, world.now)) {
     if (at < since || !wants(types, event) || consumedBy?.includes(instance)) continue;
-    const { size } = measure(event);
+    const size = sizeOfKept(event);
     if (size > room) {
       groups.push([]);
       room = groupSize;
@@ -65,7 +64,7 @@ function unsubscribe(key: EntityKey, state: State, command: CommandOf<'unsubscri
   }
   const branch = branchFor(key, command.instance);
   const relays = branch && state?.annexes?.includes(branch) ? [{ to: annexKey(key, branch), command }] : [];
-  return { state, records: [], messages: [], relays };
+  return decided(evolve, state, world, [], [], relays);
 }
 
 /** An annex that this record leaves empty tells its holder. */
@@ -99,7 +98,7 @@ function spread(key: EntityKey, state: State, arrival: Arrival, records: Mailbox
   const relays = state?.annexes?.map(
     (branch): Message => ({ to: annexKey(key, branch), command: { type: 'spread', arrival } }),
   );
-  return { ...decided(evolve, state, world, records, messages), relays };
+  return decided(evolve, state, world, records, messages, relays);
 }
 
 function wants(types: string[] | undefined, event: CloudEvent): boolean {

@@ -1,6 +1,6 @@
 import type { Standing } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
-import { type KeptEvent, stillKept } from '../events/keeping.ts';
+import { type KeptEvent, keptEvent, stillKept } from '../events/keeping.ts';
 import type { MailboxRecord } from './formats.ts';
 
 type Subscriber = { instance: string; frame: number; types?: string[] };
@@ -50,7 +50,7 @@ export function evolve(previous: MailboxState | undefined, record: MailboxRecord
     }
     case 'mailbox.kept':
       state.kept.splice(0, record.evicts ?? 0);
-      state.kept.push({ ...record.arrival, keepUntil: record.keepUntil });
+      state.kept.push(keptEvent(record));
       return state;
     case 'mailbox.annexed':
       state.annexes = [...(state.annexes ?? []), record.branch].sort();

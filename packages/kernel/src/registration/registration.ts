@@ -1,7 +1,7 @@
 import type { Message } from '../commands.ts';
 import { type Decision, decided, type Entity, type Standing, type World } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
-import { type KeptEvent, keeping, stillKept } from '../events/keeping.ts';
+import { type KeptEvent, keeping, keptEvent, stillKept } from '../events/keeping.ts';
 import { type EntityKey, instanceKey, slotOf } from '../keys.ts';
 import type { Arrival } from '../models.ts';
 import { programOf } from '../programs.ts';
@@ -76,7 +76,7 @@ function evolve(previous: RegistrationState | undefined, record: RegistrationRec
   if (record.type === 'registration.added') state.instances.push(record.instance);
   else if (record.type === 'registration.removed')
     state.instances = state.instances.filter((id) => id !== record.instance);
-  else state.kept = [...state.kept.slice(record.evicts), { ...record.arrival, keepUntil: record.keepUntil }];
+  else state.kept = [...state.kept.slice(record.evicts), keptEvent(record)];
   return state;
 }
 

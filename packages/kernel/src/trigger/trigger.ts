@@ -2,10 +2,10 @@ import type { CloudEvent, EventStrategy } from '#dsl';
 import type { Scope } from '#expressions';
 import { type Decision, decided, type Entity, type World } from '../entity.ts';
 import { identityOf } from '../events/identity.ts';
+import { sizeOfKept } from '../events/keeping.ts';
 import { filtersOf, findMatch, isSatisfied, type Keys, noteMatch, type Progress } from '../events/matching.ts';
 import { type EntityKey, slotOf } from '../keys.ts';
 import { programOf } from '../programs.ts';
-import { measure } from '../values/size.ts';
 import type { TriggerCommand, TriggerRecord } from './formats.ts';
 import { startByEvents, triggerKeys, triggerScope } from './starting.ts';
 
@@ -20,7 +20,7 @@ function decide(key: EntityKey, state: TriggerState | undefined, command: Trigge
   const within = programOf(world, command.digest).schedule?.within ?? Number.POSITIVE_INFINITY;
   let room = world.settings.limits.keptBytes;
   const lapses = ({ since, events }: Group): boolean => {
-    for (const event of events) room -= measure(event).size;
+    for (const event of events) room -= sizeOfKept(event);
     return room < 0 || since + within < command.arrival.at;
   };
   const groups = (state?.groups.findLastIndex(lapses) ?? -1) + 1;

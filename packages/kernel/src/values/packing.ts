@@ -23,22 +23,26 @@ export function pack(state: Json): string {
 export function share(state: Json): Packed {
   if (fitsIn(state, worthPacking) >= 0) return { state };
 
-  const places = new Map<Json, Path>();
+  const places = new Map<Json, { path: Path; saving: number }>();
   const links: [Path, Path][] = [];
   const path: Path = [];
+  let pathSize = 0;
   let size = 0;
   const within = (step: string, part: Json): Json => {
     path.push(step);
     size += step.length;
+    pathSize += step.length + 3;
     const result = visit(part);
+    pathSize -= step.length + 3;
     path.pop();
     return result;
   };
   const visit = (value: Json): Json => {
     const place = places.get(value);
-    if (place) {
-      links.push([[...path], place]);
-      size += worthSharing;
+    // A link spells out two paths, which may be longer than the part.
+    if (place && place.saving > pathSize) {
+      links.push([[...path], place.path]);
+      size += Math.max(worthSharing, pathSize);
       return null;
     }
     const before = size;
@@ -50,7 +54,7 @@ export function share(state: Json): Packed {
       for (const [key, field] of Object.entries(value))
         if (field !== undefined) setField(result, key, within(key, field));
     }
-    if (size - before >= worthSharing) places.set(value, [...path]);
+    if (size - before >= worthSharing) places.set(value, { path: [...path], saving: size - before - pathSize });
     return result;
   };
   return { state: visit(state), links };

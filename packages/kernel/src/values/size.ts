@@ -4,17 +4,19 @@ export interface Extent {
   /** The length of the value's JSON text, not counting escapes. */
   size: number;
   depth: number;
+  /** How much of the size lies in parts that were measured before, and so are shared with other values. */
+  known: number;
 }
 
 /** Smaller values cost less to write or measure again than to look up. */
 export const worthSharing = 256;
 
 /** Values never change, so a large one is measured once however many tasks it passes through. */
-const measured = new WeakMap<Json[] | JsonObject, Extent>();
+const measured = new WeakMap<Json[] | JsonObject, Omit<Extent, 'known'>>();
 
 /** Stops descending below `maxDepth`, so the depth of a value that is too deep is only a lower bound. */
 export function measure(value: Json, maxDepth = Number.POSITIVE_INFINITY): Extent {
-  const extent = { size: 0, depth: 0 };
+  const extent = { size: 0, depth: 0, known: 0 };
   extent.size = sizeAt(value, 0, maxDepth, extent);
   return extent;
 }
@@ -33,6 +35,7 @@ function sizeAt(value: Json, level: number, maxDepth: number, whole: Extent): nu
   const known = measured.get(value);
   if (known) {
     whole.depth = Math.max(whole.depth, level + known.depth);
+    whole.known += known.size;
     return known.size;
   }
   const deepestElsewhere = whole.depth;

@@ -16,7 +16,7 @@ import { arrivalIn, fateOf, outcomeOf } from '../insight/fates.ts';
 import type { CommitHead, Entry } from '../journal/commit.ts';
 import type { Fate } from '../ports/views.ts';
 import { type Services, worldOf } from '../services.ts';
-import { hasOutgrown, type Tracked } from './entities.ts';
+import { outgrows, type Tracked } from './entities.ts';
 import type { Memory } from './recovery.ts';
 
 /** An entity that has new records in the batch. */
@@ -32,6 +32,7 @@ const accepted: Verdict = { type: 'accepted' };
 const targetBytes = 384 * 1024;
 const targetDecisions = 2000;
 const targetMs = 40;
+const mostLocalBytes = 8 * 1024 * 1024;
 
 /** The decisions that one commit will hold. It changes the partition's memory as it goes. */
 export class Batch {
@@ -56,6 +57,7 @@ export class Batch {
   private decisions = 0;
   private posted = 0;
   private outboxBytes = 0;
+  private localBytes = 0;
 
   constructor(partition: number, memory: Memory, services: Services) {
     this.partition = partition;
@@ -74,6 +76,11 @@ export class Batch {
     );
   }
 
+  /** Messages within the partition are mostly not written, but all might have to be. Nothing may be added now. */
+  get isBursting(): boolean {
+    return this.localBytes > mostLocalBytes;
+  }
+
   get needsCommit(): boolean {
     const left = this.memory.backlog.length;
     return this.texts.length + this.outbox.length + this.setAside.length + this.backlogBefore + left > 0;
@@ -85,11 +92,15 @@ export class Batch {
     this.decisions++;
     const liveBefore = liveCount(entity.state);
     const decision = entityOf(key).decide(key, entity.state, command, world);
-    const { state, records, messages, relays, events, calls, spans, verdict } = decision;
+    const { state, records, messages, relays, events, calls, spans, verdict, weight = 0 } = decision;
     if (records.length > 0) {
       const of = state?.kind === 'instance' ? `${state.workflow.namespace}/${state.workflow.name}` : undefined;
       const entry: Entry = { key, seq: entity.seq + 1, at: world.now, cause: command.type, of, records };
-      this.add(entry, JSON.stringify(entry), entity);
+      const text = JSON.stringify(entry);
+      if (liveCount(state) > 0 && outgrows(entity, state, text.length + weight, world.settings.limits.instanceBytes)) {
+        this.memory.backlog.relay([{ to: key, command: { type: 'overflow' } }]);
+      }
+      this.add(entry, text, entity);
       entity.state = state;
       this.measure(command, state, liveCount(state) - liveBefore);
     }
@@ -99,9 +110,6 @@ export class Batch {
     for (const span of spans ?? []) this.spans.push(span);
     for (const message of messages) this.post(message);
     if (relays) this.memory.backlog.relay(relays);
-    if (liveCount(entity.state) > 0 && hasOutgrown(entity, world.settings.limits.instanceBytes)) {
-      this.memory.backlog.relay([{ to: key, command: { type: 'overflow' } }]);
-    }
     for (const event of events ?? []) {
       for (const message of this.services.route({ event, at: world.now }, world)) this.post(message);
     }
@@ -125,7 +133,6 @@ export class Batch {
     this.entries.push(entry);
     this.texts.push(text);
     this.bytes += text.length;
-    entity.weight += text.length;
     if (entity.seq === 0) entity.since = this.memory.end;
     entity.seq += entry.records.length;
     if (this.touched.has(entry.key)) return;
@@ -144,12 +151,14 @@ export class Batch {
 
   /** A message within the partition is decided in this very batch if there is room, and then is never written. */
   private post(message: Message): void {
+    const { size } = measure(message);
     this.posted++;
     if (partitionOf(message.to, this.services.backend.partitions) === this.partition) {
       this.memory.backlog.push(message, this.memory.end);
+      this.localBytes += size;
     } else {
       this.outbox.push(message);
-      this.outboxBytes += measure(message).size;
+      this.outboxBytes += size;
     }
   }
 }

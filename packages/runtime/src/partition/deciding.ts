@@ -47,7 +47,7 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
     // A submission's consequences are decided before the next submission, unless they outgrow the batch.
     draining &&= backlog.length === 0 || batch.fullness < 2;
     const { isRelaying } = backlog;
-    if (isRelaying && batch.fullness >= 3) return batch;
+    if (batch.isBursting || (isRelaying && batch.fullness >= 3)) return batch;
     const internal = draining || isRelaying ? backlog.shift() : undefined;
     const room =
       internal || (backlog.length > 0 ? taken.length < turnsBesideBacklog : taken.length === 0 || batch.fullness < 1);

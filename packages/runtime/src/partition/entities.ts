@@ -10,7 +10,7 @@ export interface Tracked extends Folded {
   standing: Standing;
   /** Its size in the store, or 0 if it is not there. */
   storedSize: number;
-  /** Its size when it was last packed, and the journal text that it has written since. */
+  /** Its size when it was last packed, and the most that it can have grown since. */
   weight: number;
 }
 
@@ -37,10 +37,14 @@ export function hasExpired({ standing }: Tracked, now: number): boolean {
   return standing.expires !== undefined && standing.expires <= now;
 }
 
-/** Packs it only once it may be a quarter past the limit, which keeps the cost in proportion to what it writes. */
-export function hasOutgrown(entity: Tracked, limit: number): boolean {
+/**
+ * Notes that an entity has grown by `growth` at most, and says whether its new state is past the limit. That is packed
+ * only once it may be a quarter past it, which keeps the cost in proportion to the growth.
+ */
+export function outgrows(entity: Tracked, state: Folded['state'], growth: number, limit: number): boolean {
+  entity.weight += growth;
   if (entity.weight <= 1.25 * limit) return false;
-  entity.weight = pack(entity.state ?? null).length;
+  entity.weight = pack(state ?? null).length;
   return entity.weight > limit;
 }
 

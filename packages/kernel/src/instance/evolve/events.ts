@@ -1,5 +1,5 @@
 import { identityOf } from '../../events/identity.ts';
-import { stillKept } from '../../events/keeping.ts';
+import { keptEvent, stillKept } from '../../events/keeping.ts';
 import { noteMatch } from '../../events/matching.ts';
 import { applyChange } from '../../values/change.ts';
 import type { RecordOf } from '../records.ts';
@@ -26,12 +26,8 @@ export function claimEvent(state: InstanceState, { identity, keepUntil }: Record
   noteConsumed(state, identity, keepUntil, at);
 }
 
-export function keepEvent(
-  state: InstanceState,
-  { arrival, keepUntil, evicts }: RecordOf<'event.kept'>,
-  at: number,
-): void {
-  state.kept = [...stillKept(state.kept, at).slice(evicts), { ...arrival, keepUntil }];
+export function keepEvent(state: InstanceState, record: RecordOf<'event.kept'>, at: number): void {
+  state.kept = [...stillKept(state.kept, at).slice(record.evicts), keptEvent(record)];
 }
 
 function noteConsumed(state: InstanceState, identity: string, keepUntil: number, at: number): Consumption {

@@ -176,7 +176,7 @@ function apply(state: InstanceState, record: Exclude<InstanceRecord, { type: 'wo
       state.phase = 'faulted';
       state.error = record.error;
       state.keepUntil = record.keepUntil;
-      state.agenda = state.overdue = state.tied = undefined;
+      state.agenda = state.held = state.overdue = state.tied = undefined;
       return;
     case 'workflow.retried':
       state.phase = 'running';

@@ -18,12 +18,16 @@ export function proceed(run: Run): void {
   for (const id of agenda) run.agenda.push(id);
 }
 
+/** A slice also ends once it has made this much, so that its messages fit in a commit and its state can be weighed. */
+const sliceWeight = 8 * 1024 * 1024;
+
 /** Advances frames until each must wait, or the slice ends. */
 export function workThrough(run: Run): void {
   const { agenda, state, world } = run;
   const limit = world.settings.limits.transitions;
+  const heaviest = run.weight + sliceWeight;
   let steps = 0;
-  for (; steps < agenda.length && !world.sliceEnded(steps); steps++) {
+  for (; steps < agenda.length && run.weight < heaviest && !world.sliceEnded(steps); steps++) {
     const frame = state.frames[agenda[steps] ?? -1];
     if (!frame) continue;
     if (state.streak <= limit) advance(run, frame);
