@@ -44,6 +44,7 @@ const outputs = {
   subflow: [go],
   'user-task': { approved: true },
   conversation: address,
+  crowd: Array(66).fill([go]),
   'sleep-state': { n: 7 },
   'event-state': { ...go, first: 1 },
   'switch-state': go,

@@ -11,6 +11,8 @@ import { parse } from 'yaml';
 const read = (name) => readFileSync(join(import.meta.dirname, name), 'utf8');
 const { version } = JSON.parse(read('../../../package.json'));
 const { tasks, states, common } = parse(read('waits.yaml'), { merge: true });
+// More waits than one mailbox holds.
+tasks.crowd = { fork: { branches: Array.from({ length: 66 }, (_, n) => ({ [`b${n}`]: tasks.keyed })) } };
 
 const data = mkdtempSync(join(tmpdir(), 'millrace-'));
 const functions = { slow: () => new Promise(() => undefined), flaky: () => Promise.reject(new Error('not yet')) };
