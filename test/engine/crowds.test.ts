@@ -123,6 +123,14 @@ it('wakes a crowd that fills several commits once and before the next event, eve
   expect(commitsIn(directory).join().split('"workflow.completed"')).toHaveLength(7002);
 });
 
+it('shows an instance whose start is acknowledged while a crowd is being woken', async () => {
+  const mill = await testEngine();
+  const quick = await mill.deploy('do: [{s: {set: {a: 1}}}]');
+  await crowdOf(mill, 7000, `do: [{l: ${hear('go')}}]`);
+  await mill.send(event('go', { n: 1 }));
+  expect(await mill.outputOf(await mill.start(quick, {}, { idempotencyKey: 'behind' }))).toEqual({ a: 1 });
+});
+
 it('writes the input that many subflows share once while they wait their turn', async () => {
   const directory = scratchFolder();
   const mill = await testEngine({ directory });

@@ -30,8 +30,11 @@ export class Queue<Item> {
     return this.items.slice(this.head, this.head + count);
   }
 
-  /** The newest items, oldest first. */
-  last(count = this.length): Item[] {
-    return this.items.slice(this.items.length - Math.min(count, this.length));
+  /** Takes all the items, oldest first. */
+  drain(): Item[] {
+    const items = this.items.slice(this.head);
+    this.items = [];
+    this.head = 0;
+    return items;
   }
 }

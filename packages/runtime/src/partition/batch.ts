@@ -154,7 +154,7 @@ export class Batch {
     const { size } = measure(message);
     this.posted++;
     if (partitionOf(message.to, this.services.backend.partitions) === this.partition) {
-      this.memory.backlog.push(message, this.memory.end);
+      this.memory.backlog.push(message);
       this.localBytes += size;
     } else {
       this.outbox.push(message);

@@ -48,6 +48,7 @@ export async function decideBatch(desk: Desk, taken: Submission[]): Promise<Batc
     draining &&= backlog.length === 0 || batch.fullness < 2;
     const { isRelaying } = backlog;
     if (batch.isBursting || (isRelaying && batch.fullness >= 3)) return batch;
+    if (draining && backlog.mustReadOn) await backlog.readOn();
     const internal = draining || isRelaying ? backlog.shift() : undefined;
     const room =
       internal || (backlog.length > 0 ? taken.length < turnsBesideBacklog : taken.length === 0 || batch.fullness < 1);

@@ -243,9 +243,7 @@ export class Partition implements OpenPartition {
 
   /** Whether it asks about an instance whose start is acknowledged, but waits in the backlog. */
   private isStillDeferred({ envelope: { to, command, view } }: Submission): boolean {
-    const { backlog } = this.memory;
-    if (backlog.length === 0 || command || !view || this.closing || this.live(to)) return false;
-    return backlog.hasAnyFor(to);
+    return !command && view !== undefined && !this.closing && this.memory.backlog.willStart(to);
   }
 
   private release(batch: Batch, commit: Commit, offset: number, bytes: number): void {
