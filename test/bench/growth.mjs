@@ -114,7 +114,7 @@ const kinds = {
   ],
 
   'instances listed in pages': [
-    20_000,
+    100_000,
     async (mill, n) => {
       await mill.deploy(definition('w', { do: [{ a: addOne }] }));
       await startMany(mill, n);

@@ -44,7 +44,9 @@ function isUnanswered(state: InstanceState, frame: Frame): boolean {
 
 /** The frames whose calls were asked for and have no answer in the journal. */
 export function unansweredCalls(state: InstanceState): number[] {
-  const awaited = Object.values(state.frames).flatMap((frame) => (isUnanswered(state, frame) ? frame.id : []));
+  const awaited = Object.values(state.frames)
+    .filter((frame) => isUnanswered(state, frame))
+    .map(({ id }) => id);
   return state.spawned ? [...awaited, ...Object.keys(state.spawned).map(Number)] : awaited;
 }
 

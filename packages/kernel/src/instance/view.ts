@@ -88,7 +88,7 @@ function waitsOf(state: InstanceState): Wait[] {
   return waits.slice(0, shownWaits);
 }
 
-function statusOf(state: InstanceState): InstanceStatus {
+export function statusOf(state: InstanceState): InstanceStatus {
   if (state.phase !== 'running') return state.phase;
   return state.agenda || state.handOver || Object.values(state.frames).some(({ call }) => call) ? 'running' : 'waiting';
 }

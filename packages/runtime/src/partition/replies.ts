@@ -8,7 +8,9 @@ import {
   inboxId,
   isFinal,
   nameOf,
+  statusOf,
   type Verdict,
+  viewOf,
 } from '#kernel';
 import { damagedInstance } from '../journal/damage.ts';
 import { within } from '../patience.ts';
@@ -68,13 +70,18 @@ export class Replies {
   }
 
   /** Answers those who waited for what this entity has just done. */
-  changed(entity: Tracked): void {
-    const watchers = this.watchers.get(entity.key);
-    const { state, standing } = entity;
+  changed({ key, state, seq, standing }: Tracked): void {
+    const watchers = this.watchers.get(key);
+    if (!watchers || state?.kind !== 'instance') return;
     // An instance that has ended may still have a call under way that it did not await.
-    if (!watchers || (standing.busy && state?.kind === 'instance' && !isFinal(state.phase))) return;
-    const view = instanceView(entity);
-    for (const watcher of watchers) if (view && hasReached(view, watcher.when)) this.release(entity.key, watcher, view);
+    if (standing.busy && !isFinal(state.phase)) return;
+    const status = statusOf(state);
+    let view: InstanceView | undefined;
+    for (const watcher of watchers) {
+      if (!hasReached({ status }, watcher.when)) continue;
+      view ??= viewOf(state, seq);
+      this.release(key, watcher, view);
+    }
   }
 
   /** Their commands are committed, so they get the view that they began with, and may ask again elsewhere. */

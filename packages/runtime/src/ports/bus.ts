@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';
 import { commandModel, type InboxEntry, type InstanceView, isFinal, type Verdict } from '#kernel';
@@ -29,7 +29,7 @@ export type Envelope = z.infer<typeof envelopeModel>;
 
 export type Wish = NonNullable<Envelope['view']>;
 
-export function hasReached({ status }: InstanceView, when: Wish['when'] = 'ended'): boolean {
+export function hasReached({ status }: Pick<InstanceView, 'status'>, when: Wish['when'] = 'ended'): boolean {
   if (when === 'ended') return isFinal(status);
   return when !== 'stopped' || (status !== 'pending' && status !== 'running');
 }
