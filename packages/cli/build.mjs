@@ -24,14 +24,6 @@ await build({
   },
   plugins: [
     {
-      // Zod's messages in forty other languages would be a third of what is parsed at each start.
-      name: 'english',
-      setup: (plugin) =>
-        plugin.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
-          contents: "export { default as en } from './en.js';",
-        })),
-    },
-    {
       name: 'libraries',
       setup: (plugin) =>
         plugin.onResolve({ filter: /./ }, ({ path, kind }) =>

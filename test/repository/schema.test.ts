@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { z } from 'zod';
+import * as z from 'zod';
 import { mocksModel } from '#connectors';
 import { statesWorkflowModel, workflowModel } from '#dsl';
 import { commitModel, envelopeModel, storedDefinitionModel } from '#runtime';

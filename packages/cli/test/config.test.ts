@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { z } from 'zod';
+import * as z from 'zod';
 import { configModel } from '../src/config/file-model.ts';
 import { declareSettings, settingsOf } from '../src/config/flags.ts';
 import { loadConfig } from '../src/config/load.ts';

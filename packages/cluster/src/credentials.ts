@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { ConnectionOptions } from 'node:tls';
 import type { SASLOptions } from 'kafkajs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, Refusal } from '#runtime';
 import type { SaslConfig, TlsConfig } from './options.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Limits } from '#kernel';
 import { type Logger, Refusal, type StateStore } from '#runtime';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type ExternalDocument, parseData } from '#dsl';
 import type { Json } from '#expressions';
 import { messageOf } from '#runtime';

@@ -1,5 +1,5 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type CloudEvent, type DocumentLimits, defaultDocumentLimits, parseJson } from '#dsl';
 import type { Json, JsonObject } from '#expressions';
 import { type Logger, messageOf, type Outlet, Refusal, readHttpEvents, writeHttpEvent } from '#runtime';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { typeName } from '#expressions';
 import type { Place } from './document/place.ts';
 import { alternatives, closest, suggestAmong } from './suggestion.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Models that share these share one definition of each in their JSON Schema. */
 export const text = z.string();

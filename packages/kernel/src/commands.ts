@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { instanceCommands } from './instance/commands.ts';
 import { mailboxCommands } from './mailbox/formats.ts';
 import { registrationCommands } from './registration/formats.ts';

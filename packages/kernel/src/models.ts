@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CloudEvent, Problem, WorkflowReference } from '#dsl';
 import { isObject, type Json, type JsonObject } from '#expressions';
 

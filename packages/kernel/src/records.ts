@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type InstanceRecord, instanceRecords } from './instance/records.ts';
 import { mailboxRecords } from './mailbox/formats.ts';
 import { receiptRecord } from './receipt/receipt.ts';

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Engine } from '#runtime';
 import type { Caller, Role } from './caller.ts';
 import type { Closing } from './closing.ts';

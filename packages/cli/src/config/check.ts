@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { didYouMean } from '#dsl';
 import { settingsModel } from './model.ts';
 

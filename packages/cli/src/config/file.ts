@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { parseData } from '#dsl';
 import { isObject, type Json, type JsonObject } from '#expressions';
 import { Failure } from '../failure.ts';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { z } from 'zod';
+import * as z from 'zod';
 import { repeatable } from '../command.ts';
 import { type Group, groups, type Spelling, spellings } from './model.ts';
 

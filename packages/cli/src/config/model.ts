@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ClusterOptions } from '#cluster';
 import type { Role } from '#server';
 import { duration, positiveDuration, size, timezone, whole } from './quantities.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InvalidValue, parseDuration } from '#dsl';
 
 const durationForm = 'must be a duration such as 30s, 1h or PT30S';

@@ -1,5 +1,5 @@
 import type { SpanProcessor } from '@opentelemetry/sdk-trace';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { HostFunction } from '#connectors';
 import type { CloudEvent } from '#dsl';
 import type { Json } from '#expressions';

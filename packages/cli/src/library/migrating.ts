@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { type Migration, migrate as migrateSource } from '#dsl';
 import { limitsOf, loaderOf } from '../outside.ts';
 import type { Definition } from './api.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type CloudEvent, ProblemError } from '#dsl';
 import type { Json } from '#expressions';
 import { type InstanceView, instanceStatuses } from '#kernel';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from '#runtime';
 import { describeObjection, objectionsTo } from '../config/check.ts';
 import { groups, settingsModel } from '../config/model.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { inboxStatuses, taskRequestModel } from '#kernel';
 import type { Engine } from '#runtime';
 import type { Millrace, Person } from './api.ts';

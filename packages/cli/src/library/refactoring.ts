@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DocumentError, InvalidValue, loadRefactoring, type Refactoring, type Rename } from '#dsl';
 import { Refusal } from '#runtime';
 import { limitsOf, pinOwn } from '../outside.ts';

@@ -1,6 +1,6 @@
 // Claims and shares travel in Kafka's consumer protocol, so that its tools can show who has what.
 import kafkajs, { type GroupMember, type GroupMemberAssignment, type GroupState } from 'kafkajs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { assign, type Claim, type Share } from './assignor.ts';
 
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Delivery, InboundMessage, Subscription } from '#connectors';
 import type { Json } from '#expressions';
 import type { KafkaRecord } from '../kafka/batch-decoding.ts';

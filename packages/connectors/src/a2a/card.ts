@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { A2aArguments, Endpoint } from '#dsl';
 import type { Json } from '#expressions';
 import { parseUrl } from '../http/request.ts';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type AsyncApiArguments, ProblemError } from '#dsl';
 import type { Json } from '#expressions';
 import type { CallRequest } from '#kernel';

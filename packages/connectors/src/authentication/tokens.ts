@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type OAuth, ProblemError } from '#dsl';
 import type { Json, JsonObject } from '#expressions';
 import { secretTexts } from '#kernel';

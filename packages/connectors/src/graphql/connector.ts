@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Endpoint, ProblemError } from '#dsl';
 import { isObject, type Json, type JsonObject } from '#expressions';
 import type { CallRequest } from '#kernel';

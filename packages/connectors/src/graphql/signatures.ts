@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json } from '#expressions';
 
 /** The types of a root field's arguments, such as `Int!`, by name. */

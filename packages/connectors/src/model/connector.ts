@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ProblemError } from '#dsl';
 import { isObject, type Json } from '#expressions';
 import type { Connector } from '#runtime';

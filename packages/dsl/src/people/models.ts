@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 // The fields that user tasks and agents have in every version of the language. All are optional.
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type Json } from '#expressions';
 import { InvalidValue } from '../invalid-value.ts';
 import { certificateSettings, oauthSettings } from './policy-settings.ts';

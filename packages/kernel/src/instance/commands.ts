@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { arrival, frameId, json, jsonObject, problem, time } from '../models.ts';
 import { peopleCommands } from './people/formats.ts';
 import { traceContext } from './trace.ts';

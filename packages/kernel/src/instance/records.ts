@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { arrival, cloudEvent, frameId, json, jsonObject, problem, time, workflowReference } from '../models.ts';
 import { change } from '../values/change.ts';
 import { heldCommand, parentLink } from './commands.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type CloudEvent, isImplicit, type Problem, type WorkflowReference } from '#dsl';
 import type { Setting } from './run.ts';
 import { type Frame, type InstanceState, parentOf } from './state.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { arrival, frameId, time } from '../models.ts';
 
 const wait = { instance: z.string(), frame: frameId };

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Admit } from '../commands.ts';
 import { type Decision, decided, type Entity, type World } from '../entity.ts';
 import type { EntityKey } from '../keys.ts';

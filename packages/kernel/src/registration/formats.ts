@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { arrival, time } from '../models.ts';
 
 export const registrationCommands = [

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { arrival } from '../models.ts';
 
 export const triggerCommands = [z.object({ type: z.literal('gather'), digest: z.string(), arrival })] as const;

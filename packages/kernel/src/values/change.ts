@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type Json, type JsonObject, setField } from '#expressions';
 import { json } from '../models.ts';
 import { type Path, valueAt } from './path.ts';

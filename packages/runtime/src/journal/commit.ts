@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageModel, packedModel, recordModel } from '#kernel';
 import { laterFormat, Refusal } from '../refusal.ts';
 import { type Damage, isEntry, isSnapshot, salvage } from './damage.ts';

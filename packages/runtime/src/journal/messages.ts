@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Message, messageModel, packedModel, share, unpack } from '#kernel';
 
 /** Messages as they are or, if they have large parts in common such as one event for a crowd, packed. */

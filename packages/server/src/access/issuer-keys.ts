@@ -1,5 +1,5 @@
 import { createRemoteJWKSet, errors, type JWTVerifyGetKey } from 'jose';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Logger, messageOf } from '#runtime';
 import { HttpError } from '../problem.ts';
 

@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from '#runtime';
 import { none } from '../parameters.ts';
 import { type Answer, type Route, route } from '../route.ts';

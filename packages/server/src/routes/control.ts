@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { InstanceStatus } from '#kernel';
 import type { Action, Engine } from '#runtime';
 import { dataOf } from '../body.ts';

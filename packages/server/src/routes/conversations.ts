@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { mediaModel } from '#kernel';
 import { Refusal } from '#runtime';
 import { dataOf } from '../body.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readHttpEvents } from '#runtime';
 import { openEventStream } from '../event-stream.ts';
 import { none, text, wait } from '../parameters.ts';

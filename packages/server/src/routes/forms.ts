@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from '#runtime';
 import { text } from '../parameters.ts';
 import { type Route, route } from '../route.ts';

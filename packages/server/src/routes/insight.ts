@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { none, page, text } from '../parameters.ts';
 import { type Route, route } from '../route.ts';
 import { definitionBody, naming, sourceOf, version, workflowParams } from './workflows.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type InstanceView, instanceStatuses, isFinal, traceContextOf } from '#kernel';
 import { dataOf } from '../body.ts';
 import { none, page, text, wait, wholeNumber } from '../parameters.ts';

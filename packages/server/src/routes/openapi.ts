@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
 import { none } from '../parameters.ts';
 import { type Route, route } from '../route.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { DocumentLimits } from '#dsl';
 import { isObject, type Json } from '#expressions';
 import { type InstanceView, traceContextOf } from '#kernel';

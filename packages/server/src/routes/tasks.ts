@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type JsonObject } from '#expressions';
 import { inboxStatuses, type TaskRequest } from '#kernel';
 import { dataOf } from '../body.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { DefinitionSource, DocumentLimits } from '#dsl';
 import { mediaTypeOf, Refusal } from '#runtime';
 import { dataOf, textOf } from '../body.ts';

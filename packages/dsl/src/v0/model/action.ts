@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { onErrors, problem } from './flow.ts';
 import { data, duration, expression, fields, flag, mapping, name, text, version } from './values.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { anything, data, duration, fields, flag, mapping, name, quantity, text, version } from './values.ts';
 
 export const workflowTimeout = z.union([duration, fields({ duration }, { interrupt: flag, runBefore: name })]);

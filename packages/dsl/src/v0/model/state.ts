@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { agentFields, choiceCode, userTaskFields } from '../../people/models.ts';
 import { taskEvents } from '../../program/people.ts';
 import { action, eventDataFilter } from './action.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { handler, problem, retry, timeouts, workflowTimeout } from './flow.ts';
 import { states } from './state.ts';
 import { anything, fields, flag, mapping, name, quantity, text } from './values.ts';

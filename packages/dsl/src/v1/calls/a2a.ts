@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JsonObject } from '#expressions';
 import { compileDocument, compileEndpoint, type Endpoint, type ExternalDocument } from '../endpoint.ts';
 import { endpoint, externalResource } from '../model/resources.ts';

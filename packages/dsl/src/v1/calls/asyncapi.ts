@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type Json, type JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import type { Formula } from '../../program/formula.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json, JsonObject } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { InvalidValue } from '../../invalid-value.ts';

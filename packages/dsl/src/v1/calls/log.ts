@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { compileArguments } from './arguments.ts';
 import { objectOf, optional, toText } from './fields.ts';
 import type { Protocol } from './protocol.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json, JsonObject } from '#expressions';
 import { toHeaders } from '../../requests/headers.ts';
 import { compileEndpoint, type Endpoint } from '../endpoint.ts';

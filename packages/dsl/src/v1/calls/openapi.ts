@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json } from '#expressions';
 import type { Place } from '../../document/place.ts';
 import { uncompiled } from '../../formulas/failure.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Place } from '../../document/place.ts';
 import { agentTasks, currentConversation } from '../../people/agent.ts';
 import { compileConversationTerms, roleOf } from '../../people/conversation-terms.ts';

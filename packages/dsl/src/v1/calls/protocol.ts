@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Place } from '../../document/place.ts';
 import type { Formula } from '../../program/formula.ts';
 import type { Task, TaskBase } from '../../program/task.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { externalResource } from './resources.ts';
 import { mapping, mappingOrExpression, text } from './values.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { condition, count, duration, expression, mapping, nonEmpty, text } from './values.ts';
 
 export const error = z.strictObject({

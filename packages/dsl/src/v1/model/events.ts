@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { anything, condition, expression, nonEmpty, text } from './values.ts';
 
 const textOrNumber = z.union([text, z.number()]);

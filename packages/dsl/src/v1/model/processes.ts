@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { externalResource } from './resources.ts';
 import { anything, duration, mapping, text } from './values.ts';
 

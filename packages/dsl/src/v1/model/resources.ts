@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { certificateSettings, oauthSettings, openIdConnect } from '../../requests/policy-settings.ts';
 import { text } from './values.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { protocols } from '../calls/protocols.ts';
 import { exported, input, output } from './data-flow.ts';
 import { error, errorFilter, retryPolicy } from './errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text, texts } from '../../text-models.ts';
 
 export { text, texts };

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { input, output } from './data-flow.ts';
 import { error, retryPolicy } from './errors.ts';
 import { eventStrategy } from './events.ts';

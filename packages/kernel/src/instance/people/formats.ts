@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ConversationTerms, TaskTerms } from '#dsl';
 import { frameId, json, jsonObject } from '../../models.ts';
 
