@@ -3,10 +3,11 @@
 import { register } from 'node:module';
 import { isMainThread } from 'node:worker_threads';
 
+// The bundler may add a number to any name.
 const edits = [
   [/\[['"]millrace-offset['"], /, "['unfenced', "],
-  [/headerOf\w*\(record, ['"]millrace-offset['"]\) !== `\$\{offset\}`/, 'false'],
-  [/if \(landed !== expected \+ index\)/, 'expected = landed - index; if (false)'],
+  [/headerOf\d*\(record\d*, ['"]millrace-offset['"]\) !== `\$\{offset\d*\}`/, 'false'],
+  [/if \((landed\d*) !== (expected\d*) \+ (index\d*)\)/, '$2 = $1 - $3; if (false)'],
 ];
 
 export async function load(url, context, next) {
