@@ -17,7 +17,7 @@ export function produceEvents(brokers, topic, events) {
   );
   return kcat(
     brokers,
-    ['-P', '-t', topic, '-K', '\t', '-H', 'content-type=application/cloudevents+json'],
+    ['-P', '-t', topic, '-K', '\t', '-H', 'content-type=application/cloudevents+json', '-X', 'max.in.flight=1'],
     lines.join(''),
   );
 }

@@ -16,11 +16,14 @@ function expectNone(what, found) {
   expect(found.length, `${what}, such as ${JSON.stringify(found.slice(0, 3))}`).toBe(0);
 }
 
+const orderOf = ({ output, businessKey, waitingOn }) =>
+  output?.orderId ?? businessKey ?? waitingOn[0]?.correlation?.orderId;
+
 /** Gives the number of instances. A doubtful order may have started, and is then never shipped. */
 export function ordersEndOnce({ workers, acknowledged, doubtful }) {
   return until(async () => {
     const views = await allInstances(workers[0].url);
-    const byOrder = groupBy(views, (view) => view.output?.orderId ?? view.businessKey);
+    const byOrder = groupBy(views, orderOf);
     const isRight = (orderId, [view, ...more] = []) =>
       more.length === 0 && view?.status === 'completed' && isDeepStrictEqual(view.output, outcomeOf(orderId));
     const strays = [...byOrder].filter(

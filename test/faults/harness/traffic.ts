@@ -90,18 +90,20 @@ export class Traffic {
     if (await this.#ask(postStart, orderId)) await this.#ship(orderId);
   }
 
+  /** Orders go before their parcels, since kcat may reorder what it sends again to a broker that is starting. */
   async #byTopic(first) {
-    const { servers, name, acknowledged } = this.#fleet;
     const orders = [first, newOrderId(), newOrderId()];
-    const events = orders.flatMap((orderId) => [placed(orderId), ...shipped(orderId)]);
-    const produce = () => produceEvents(servers.addresses, `${name}.events.in`, events);
-    await this.#insist(() =>
-      produce().then(
-        () => true,
-        () => false,
-      ),
+    await this.#insist(() => this.#produce(orders.map(placed)));
+    await this.#insist(() => this.#produce(orders.flatMap(shipped)));
+    for (const orderId of orders) this.#fleet.acknowledged.add(orderId);
+  }
+
+  #produce(events) {
+    const { servers, name } = this.#fleet;
+    return produceEvents(servers.addresses, `${name}.events.in`, events).then(
+      () => true,
+      () => false,
     );
-    for (const orderId of orders) acknowledged.add(orderId);
   }
 
   async #ship(orderId) {
