@@ -6,7 +6,10 @@ import { build } from 'esbuild';
 const dist = join(import.meta.dirname, '../../dist');
 const outdir = join(dist, 'bundle');
 
-/** Every command loads these. The other libraries stay where npm put them, and are loaded by what needs them. */
+/**
+ * Every command loads these. The other libraries stay where npm put them, and are loaded by what needs them.
+ * Zod must be imported as `* as z`: with `{ z }`, esbuild keeps all of it, its messages in forty languages included.
+ */
 const bundled = /^(?:[.#]|(?:zod|yaml|commander)(?:\/|$))/;
 
 rmSync(outdir, { recursive: true, force: true });
